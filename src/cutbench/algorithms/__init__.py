@@ -1,0 +1,1 @@
+"""Kernels, master LPs, packers and searches that the solvers are built from."""

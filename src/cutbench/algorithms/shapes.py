@@ -1,0 +1,54 @@
+"""Items as plain boxes, with rotation and kerf taken out of the problem.
+
+Growing every item and every sheet by the kerf, to the right and to the top, turns "a kerf between items, none at the
+sheet's edge" into "no overlap". A grown box lies where its item does, so positions need no conversion.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutbench.model import Instance, Placement, Size
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """One entry for each way round that an item may lie, grown by the kerf. An L item is its bounding box."""
+
+    item: Ints
+    turns: Ints
+    width: Ints
+    height: Ints
+
+    @classmethod
+    def of(cls, instance: Instance, items: Iterable[int] | None = None) -> "Shapes":
+        """The shapes of `items` (default: all that have no demand of 0) that fit some sheet."""
+        if items is None:
+            items = (index for index, item in enumerate(instance.items) if item.demand != 0)
+        rows = []
+        for index in items:
+            item = instance.items[index]
+            ways = [(0, item.width, item.height)]
+            if instance.may_turn(item) and item.width != item.height:
+                ways.append((1, item.height, item.width))
+            for turns, width, height in ways:
+                if any(width <= sheet.width and height <= sheet.height for sheet in instance.sheets):
+                    rows.append((index, turns, width + instance.kerf, height + instance.kerf))
+        return cls(*np.array(rows, dtype=np.int64).reshape(-1, 4).T.copy())
+
+    def __len__(self) -> int:
+        return len(self.item)
+
+    def place(self, layout: Iterable[Iterable[int]]) -> tuple[Placement, ...]:
+        """The placements of a layout whose rows are (shape, x, y)."""
+        return tuple(Placement(int(self.item[s]), int(x), int(y), int(self.turns[s])) for s, x, y in layout)
+
+
+def grown_sheet(instance: Instance, sheet: int = 0) -> Size:
+    """The size of a sheet type in the space of `Shapes`."""
+    return Size(instance.sheets[sheet].width + instance.kerf, instance.sheets[sheet].height + instance.kerf)

@@ -1,0 +1,34 @@
+"""Exact numbers, from text and back."""
+
+import re
+import unicodedata
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+_DECIMAL = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,2})?", re.ASCII)
+_MIXED = re.compile(r"(?:(\d{1,20})[ -]+)?(\d{1,20}) */ *(\d{1,20})", re.ASCII)
+_VULGAR = re.compile("[\u00bc-\u00be\u2150-\u215e]")
+
+
+def parse_number(text: str) -> Fraction:
+    """The exact value of `600`, `600.5`, `3.125e+08` or `23 1/2`. Anything else is a `ValueError`."""
+    plain = text.strip()
+    if not plain.isascii():
+        plain = _VULGAR.sub(lambda m: " " + unicodedata.normalize("NFKC", m[0]).replace("\u2044", "/"), plain)
+        plain = " ".join(plain.replace("\u2212", "-").split())
+    if _DECIMAL.fullmatch(plain):
+        return Fraction(plain)
+    if (mixed := _MIXED.fullmatch(plain)) and int(mixed[3]):
+        return int(mixed[1] or 0) + Fraction(int(mixed[2]), int(mixed[3]))
+    raise ValueError(f"{text[:40]!r} is not a number")
+
+
+def show(amount: int | Fraction, scale: int = 1) -> str:
+    """`amount / scale`, exactly: as a decimal where there is one, else as a fraction."""
+    if scale == 1 and isinstance(amount, int):
+        return str(amount)
+    exact = Fraction(amount) / scale
+    if 10**60 % exact.denominator:
+        return str(exact)
+    with localcontext(prec=200):
+        return format(Decimal(exact.numerator) / exact.denominator, "f")

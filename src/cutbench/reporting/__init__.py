@@ -1,0 +1,1 @@
+"""Tables, plots, drawings and comparisons, made from stored results."""

@@ -1,0 +1,1 @@
+"""Planning, limiting, measuring and recording runs."""
