@@ -1,0 +1,1 @@
+"""Whole orders: cutting every demanded item from sheets of least cost."""
