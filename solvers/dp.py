@@ -1,0 +1,27 @@
+"""The exact unbounded guillotine knapsack by dynamic programming (Cintra's algorithm 1)."""
+
+import numpy as np
+
+from cutbench.algorithms.knapsack.unbounded import Grid
+from cutbench.algorithms.shapes import Shapes, grown_sheet
+from cutbench.model import Instance, Pattern, Solution
+from cutbench.solver import Run, require
+
+LIBRARIES_MB = 300
+
+
+def solve(instance: Instance, run: Run) -> Solution | None:
+    require(instance, "max-value", "guillotine", "stages", "kerf")
+    shapes = Shapes.of(instance)
+    grid = Grid(shapes, [grown_sheet(instance)], stages=instance.stages, memory_mb=run.memory_limit_mb - LIBRARIES_MB)
+    run.record(x_points=len(grid.xs), y_points=len(grid.ys))
+
+    values = np.array([instance.items[item].value for item in shapes.item], np.int64)
+    table = grid.solve_until(values, run.expired, run.threads)
+    if table is None:
+        run.record(reason="the table was not finished within the time limit")
+        return None
+    run.record(cell_updates=table.cell_updates)
+
+    bound = table.value() if instance.cuts == "guillotine" else None
+    return Solution.of(instance, [Pattern(0, 1, shapes.place(table.layout().tolist()))], bound)
