@@ -1,0 +1,1 @@
+"""Two-stage patterns: strips as long as the sheet, filled with items or with pairs of them."""
