@@ -1,5 +1,6 @@
-"""The one error that is the user's to mend."""
+"""Errors and notices about the user's input."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -15,3 +16,11 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     if close := get_close_matches(str(word).lower(), folded, n=1):
         return f"; did you mean '{folded[close[0]]}'?"
     return f"; known: {', '.join(known)}" if 0 < len(known) <= 25 else ""
+
+
+class InputNotice(UserWarning):
+    """Something that a reader assumed or left out. The command prints it as a note."""
+
+
+def notice(text: str) -> None:
+    warnings.warn(text, InputNotice, stacklevel=2)

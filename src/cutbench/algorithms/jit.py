@@ -5,14 +5,27 @@ timed. Compiled code calls only compiled code of its own file: Numba's cache doe
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
 
+from cutbench.locks import locked
+
 
 def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Compile a function that Python calls, once for each of its Numba signatures."""
-    return numba.njit(list(signatures), cache=True, nogil=True, error_model="numpy", **options)
+
+    def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+        dispatcher: Any = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        # Two processes that write one kernel's cache entry at once can damage it.
+        with locked(Path(dispatcher.stats.cache_path) / f"{function.__module__}.{function.__name__}.lock"):
+            for signature in signatures:
+                dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return dispatcher
+
+    return compiled
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:

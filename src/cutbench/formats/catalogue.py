@@ -48,10 +48,10 @@ def entries() -> dict[str, Entry]:
         return {row["name"]: Entry(**row) for row in csv.DictReader(file)}
 
 
-def recognise(content: bytes) -> Entry | None:
-    """The entry with this content's checksum."""
+def recognise(content: bytes, name: str) -> Entry | None:
+    """The entry with this content's checksum; of several, the one with this name."""
     digest = hashlib.sha256(content).hexdigest()
-    return next((entry for entry in entries().values() if entry.sha256 == digest), None)
+    return min((e for e in entries().values() if e.sha256 == digest), key=lambda e: e.name != name, default=None)
 
 
 def cache_folder() -> Path:

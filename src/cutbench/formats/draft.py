@@ -13,15 +13,15 @@ from cutbench.formats.fields import Fields
 from cutbench.formats.numbers import show
 from cutbench.model import Goal, Instance, Item, LeftoverRule, Sheet, Size, Trim
 
-_INSTANCE = ("format", "name", "goal", "cuts", "stages", "rotation", "kerf", "leftover", "sheets", "items")
+KEYS = ("format", "name", "goal", "cuts", "stages", "rotation", "kerf", "leftover", "sheets", "items")
 _SHEET = ("width", "height", "cost", "stock", "label", "trim")
 _ITEM = ("width", "height", "demand", "value", "rotation", "notch", "label")
 _LEFTOVER = ("min_width", "min_height", "min_width_share", "min_height_share")
 
 
-def build(draft: Mapping[str, Any], source: str) -> Instance:
+def build(draft: Mapping[str, Any], source: str, default_name: str = "") -> Instance:
     """The instance that `draft` states. `source` names the file in messages."""
-    top = Fields(draft, source, _INSTANCE)
+    top = Fields(draft, source, KEYS)
     goal: Goal = top.choice("goal", ("min-cost", "max-value"))
     sheets = top.rows("sheets", _SHEET, limits.SHEET_TYPES, least=1)
     items = top.rows("items", _ITEM, limits.ITEM_TYPES, least=1)
@@ -56,7 +56,7 @@ def build(draft: Mapping[str, Any], source: str) -> Instance:
     cost_scale, value_scale = (_common_denominator(amounts, limits.OBJECTIVE) for amounts in (costs, values))
 
     instance = Instance(
-        name=top.text("name"),
+        name=top.text("name") or default_name,
         goal=goal,
         sheets=tuple(
             Sheet(

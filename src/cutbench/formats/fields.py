@@ -12,11 +12,12 @@ Word = TypeVar("Word", bound=str)
 
 
 class Row(dict[str, Any]):
-    """An object that knows where it stands in its file, such as "parts.csv, row 7"."""
+    """An object that knows where it stands in its file, such as "parts.csv, row 7", and the file's names for keys."""
 
-    def __init__(self, place: str, fields: Mapping[str, Any]) -> None:
+    def __init__(self, place: str, fields: Mapping[str, Any], names: Mapping[str, str] | None = None) -> None:
         super().__init__(fields)
         self.place = place
+        self.names = names or {}
 
 
 class Fields:
@@ -24,15 +25,29 @@ class Fields:
 
     def __init__(self, content: Any, place: str, known: Collection[str] | None) -> None:
         self.place = content.place if isinstance(content, Row) else place
+        self._names = content.names if isinstance(content, Row) else {}
         if not isinstance(content, Mapping):
             self.refuse("expected an object with keys")
         self.content: Mapping[str, Any] = content
-        for key in content if known is not None else ():
-            if known is not None and key not in known:
-                self.refuse(f"unknown or unsupported key {key[:60]!r}{suggestion(key, known)}")
+        if known is not None and not all(key in known for key in content):
+            self.content = self._respelt(known)
+
+    def _respelt(self, known: Collection[str]) -> dict[str, Any]:
+        """The content with its keys in the letter case of `known`."""
+        spellings = {key.lower(): key for key in known}
+        content = {}
+        for key, value in self.content.items():
+            if (spelling := spellings.get(key.strip().lower())) is None:
+                self.refuse(f"unknown or unsupported key {key[:60]!r}{suggestion(key[:60], known)}")
+            if spelling in content:
+                self.refuse(f"the key {spelling!r} stands twice")
+            content[spelling] = value
+        return content
 
     def refuse(self, cause: str) -> NoReturn:
-        raise InputError(f"{self.place}: {cause}")
+        """Raise an error. A key at the start of `cause` is given the name that it has in the file."""
+        key, space, rest = cause.partition(" ")
+        raise InputError(f"{self.place}: {self._names.get(key, key)}{space}{rest}")
 
     def has(self, key: str) -> bool:
         return self.content.get(key) is not None

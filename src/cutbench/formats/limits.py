@@ -12,3 +12,4 @@ DIMENSION = 100_000_000
 """Any length, after scaling to whole numbers."""
 OBJECTIVE = 2**62
 LABEL_LENGTH = 500
+COLUMNS = 1_000

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from cutbench.formats import files, limits
-from cutbench.formats.draft import build
+from cutbench.formats.draft import KEYS, build
 from cutbench.formats.fields import Fields
 from cutbench.formats.numbers import show
 from cutbench.model import Instance, Item, Loss, Pattern, Placement, Rect, Sheet, Solution
@@ -18,7 +18,9 @@ SOLUTION_BYTES = 8 * limits.FILE_BYTES
 
 def instance_draft(content: Any, source: str) -> dict[str, Any]:
     _check_format(Fields(content, source, None))
-    return dict(content)
+    top = Fields(content, source, KEYS)
+    _check_format(top)
+    return dict(top.content)
 
 
 def read_instance(path: Path) -> Instance:

@@ -1,0 +1,106 @@
+"""Any instance file: tells the formats apart and hands each to its reader."""
+
+from pathlib import Path
+from typing import Any
+
+from cutbench.errors import InputError, suggestion
+from cutbench.formats import (
+    bin_packing,
+    catalogue,
+    cut_list,
+    files,
+    literature,
+    named,
+    native,
+    or_datasets,
+    packingsolver_csv,
+)
+from cutbench.formats.draft import build
+from cutbench.formats.options import ReadOptions
+from cutbench.model import Instance
+
+AS_STATED = ReadOptions()
+
+
+def read_instances(path: Path, options: ReadOptions = AS_STATED) -> list[Instance]:
+    """Every instance in the file, or the one that `options.index` counts to."""
+    drafts = _drafts(path, options)
+    if not drafts:
+        raise InputError(f"{path}: the file holds no instance")
+    if options.index is not None:
+        if not 1 <= options.index <= len(drafts):
+            raise InputError(f"{path}: --index must be from 1 to {len(drafts)}, not {options.index}")
+        drafts = [drafts[options.index - 1]]
+    stem = path.stem.encode(errors="replace").decode()
+    return [build(options.applied_to(draft), str(path), default_name=stem) for draft in drafts]
+
+
+def read_instance(path: Path, options: ReadOptions = AS_STATED) -> Instance:
+    return only(read_instances(path, options), str(path))
+
+
+def only(instances: list[Instance], source: str) -> Instance:
+    if len(instances) > 1:
+        raise InputError(f"{source}: the file holds {len(instances)} instances; choose one with --index")
+    return instances[0]
+
+
+def load_named(name: str, options: ReadOptions = AS_STATED, edition: str = "published") -> Instance | None:
+    instance = named.load(name, edition)
+    if instance is None or options == AS_STATED:
+        return instance
+    return build(options.applied_to(native.to_draft(instance)), name)
+
+
+def is_file(path: Path) -> bool:
+    """Whether `path` is a file, or the common start of a PackingSolver pair."""
+    try:
+        return (path.exists() and not path.is_dir()) or packingsolver_csv.member(path, "items") is not None
+    except OSError:
+        return False
+
+
+def file_or_named(source: str, options: ReadOptions = AS_STATED) -> list[Instance]:
+    """The instances in the file `source` or, if there is no such file, the instance of that name."""
+    if is_file(Path(source)):
+        return read_instances(Path(source), options)
+    if instance := load_named(source, options):
+        return [instance]
+    raise unknown(source)
+
+
+def unknown(source: str) -> InputError:
+    return InputError(
+        f"{source}: no such file or instance{suggestion(source, [*catalogue.entries(), *named.embedded()])}"
+    )
+
+
+def _drafts(path: Path, options: ReadOptions) -> list[dict[str, Any]]:
+    source, suffix = str(path), path.suffix.lower()
+    if packingsolver_csv.member(path, "bins") or not path.exists():
+        return [packingsolver_csv.read_draft(path, options)]
+    content = files.read_bytes(path)
+    if not content.strip():
+        raise InputError(f"{source}: the file is empty")
+    if not options.layout:
+        if entry := catalogue.recognise(content, path.stem):
+            draft = literature.read_draft(content.decode("ascii"), entry.layout, source, surplus_is_known=True)
+            return [draft | {"name": entry.name}]
+        if suffix in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls"):
+            return [cut_list.read_draft(content, source, options)]
+    text = files.decode(content, source, options.encoding)
+    if options.layout:
+        return [literature.read_draft(text, options.layout, source)]
+    if suffix == ".json" or text.lstrip().startswith("{"):
+        parsed = files.parse_json(text, source)
+        if or_datasets.recognises(parsed):
+            return [or_datasets.read_draft(parsed, source, options.goal)]
+        return [native.instance_draft(parsed, source)]
+    if suffix == ".2bp":
+        return list(bin_packing.read_drafts(text, source, path.stem))
+    if options.sheet or options.stock:
+        return [cut_list.read_draft(content, source, options)]
+    raise InputError(
+        f"{source}: not a catalogued file, and the order of its numbers cannot be told by looking; name it, such as "
+        f"--layout '{literature.LAYOUT_EXAMPLE}' (for a cut list, give --sheet)"
+    )
