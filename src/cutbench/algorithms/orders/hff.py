@@ -4,12 +4,23 @@ First fit decreasing gives the same result as filling one level (or sheet) after
 and equal sheets be counted rather than built. The time therefore hardly depends on the demands.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from operator import itemgetter
+from typing import NamedTuple
 
 from cutbench.algorithms.orders.residual import Residual
 from cutbench.algorithms.shapes import grown_sheet
 from cutbench.model import Instance, Pattern, Placement
+
+
+class Box(NamedTuple):
+    """An item one way round, grown by the kerf."""
+
+    height: int
+    width: int
+    item: int
+    turns: int
 
 
 def hybrid_first_fit(order: Residual) -> Residual:
@@ -31,45 +42,71 @@ def by_cost_per_area(instance: Instance) -> list[int]:
 
 
 def pack(instance: Instance, sheet: int, demands: Sequence[int]) -> list[Pattern]:
-    """Two-stage patterns (one-stage if the instance asks) with all demanded items that fit this sheet type."""
-    width, height = grown_sheet(instance, sheet)
-    boxes = sorted(_boxes(instance, sheet, demands), key=lambda box: (-box[0], -box[1]))
-    widths = [width if instance.stages == 1 else box[1] for box in boxes]
-    levels = list(_first_fit(widths, [demands[box[2]] for box in boxes], width))
-    heights = [boxes[level[0][0]][0] for level, _ in levels]
-    patterns = []
-    for stack, count in _first_fit(heights, [count for _, count in levels], height):
-        placements = (
-            Placement(boxes[box][2], x, y, boxes[box][3]) for level, y in stack for box, x in levels[level][0]
-        )
-        patterns.append(Pattern(sheet, count, tuple(placements)))
-    return patterns
+    """Two-stage patterns (one-stage if the instance asks) with all demanded items that fit this sheet type.
+
+    An item that may turn joins a level in the narrowest way that fits under the level's top. To be sorted and to open
+    a level, the items are tried all as given, all lying flat and all standing; the fewest sheets win.
+    """
+    ways = {boxes[0].item: boxes for boxes in _ways(instance, sheet, demands)}
+    trials = dict.fromkeys(tuple(map(choose, ways.values())) for choose in (itemgetter(0), min, max))
+    packings = (_pack_boxes(instance, sheet, sorted(boxes, reverse=True), ways, demands) for boxes in trials)
+    return min(packings, key=lambda patterns: sum(pattern.count for pattern in patterns))
 
 
-def _boxes(instance: Instance, sheet: int, demands: Sequence[int]) -> Iterator[tuple[int, int, int, int]]:
-    """(height, width, item, turns) of each demanded item that fits, grown by the kerf; lying flat if it may."""
+def _ways(instance: Instance, sheet: int, demands: Sequence[int]) -> Iterator[list[Box]]:
+    """For each demanded item that fits the sheet, the ways in which it does."""
     room, kerf = instance.sheets[sheet], instance.kerf
     for index, item in enumerate(instance.items):
-        if demands[index]:
-            ways = [(item.height, item.width, 0)] + [(item.width, item.height, 1)] * instance.may_turn(item)
-            if fitting := [way for way in ways if way[0] <= room.height and way[1] <= room.width]:
-                height, width, turns = min(fitting)
-                yield height + kerf, width + kerf, index, turns
+        sizes = [(item.height, item.width)] + [(item.width, item.height)] * instance.may_turn(item)
+        ways = [
+            Box(height + kerf, width + kerf, index, turns)
+            for turns, (height, width) in enumerate(sizes)
+            if height <= room.height and width <= room.width
+        ]
+        if ways and demands[index]:
+            yield ways
 
 
-def _first_fit(sizes: list[int], counts: list[int], capacity: int) -> Iterator[tuple[list[tuple[int, int]], int]]:
-    """One-dimensional first fit in the order given: each bin as (index, offset) pairs, with its number of copies."""
+def _pack_boxes(
+    instance: Instance, sheet: int, boxes: list[Box], ways: dict[int, list[Box]], demands: Sequence[int]
+) -> list[Pattern]:
+    width, height = grown_sheet(instance, sheet)
+    narrowest = [max(ways[box.item]) for box in boxes]
+
+    def lying(index: int, first: int) -> Box:
+        return narrowest[index] if narrowest[index].height <= boxes[first].height else boxes[index]
+
+    def width_taken(index: int, first: int) -> int:
+        return width if instance.stages == 1 else lying(index, first).width
+
+    least = min((box.width for box in narrowest), default=0)
+    levels = list(_first_fit(width_taken, least, [demands[box.item] for box in boxes], width))
+    rows = [[(lying(index, level[0][0]), x) for index, x in level] for level, _ in levels]
+    heights = [row[0][0].height for row in rows]
+    stacks = _first_fit(lambda level, _: heights[level], min(heights, default=0), [n for _, n in levels], height)
+    return [
+        Pattern(sheet, count, tuple(Placement(box.item, x, y, box.turns) for row, y in stack for box, x in rows[row]))
+        for stack, count in stacks
+    ]
+
+
+def _first_fit(
+    size: Callable[[int, int], int], smallest: int, counts: list[int], capacity: int
+) -> Iterator[tuple[list[tuple[int, int]], int]]:
+    """One-dimensional first fit in the order given: each bin as (index, offset) pairs, with its number of copies.
+
+    `size(index, first)` is the room that an entry takes in a bin that `first` opened.
+    """
     left = dict(enumerate(counts))
-    smallest = min(sizes, default=0)
     while left:
         content: list[tuple[int, int]] = []
         taken = {}
-        used = 0
+        used, first = 0, next(iter(left))
         for index, count in left.items():
-            if used + sizes[index] <= capacity:
-                taken[index] = pieces = min(count, (capacity - used) // sizes[index])
-                content += ((index, used + piece * sizes[index]) for piece in range(pieces))
-                used += pieces * sizes[index]
+            if used + (length := size(index, first)) <= capacity:
+                taken[index] = pieces = min(count, (capacity - used) // length)
+                content += ((index, used + piece * length) for piece in range(pieces))
+                used += pieces * length
                 if used + smallest > capacity:
                     break
         copies = min(left[index] // pieces for index, pieces in taken.items())

@@ -27,9 +27,11 @@ class Relaxation:
     sheets: Floats
     """How many sheets of each type are cut."""
     prices: Floats
-    """The dual price of each item, never negative."""
+    """The dual price of each item, never negative, and 0 without a demand."""
     thresholds: Floats
     """For each sheet type, what a pattern's items must be worth to improve the LP (tolerance included)."""
+    rebate: float
+    """The dual price of the limits on the total number of sheets."""
     shortfall: float
     """The pieces that the known patterns and the stock cannot supply."""
 
@@ -57,12 +59,13 @@ class Master:
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             self._lp.setOptionValue(option, value)
         self._lp.setOptionValue("dual_feasibility_tolerance", TOLERANCE / 2)
-        for _ in range(self._items + self._sheets):
+        self._total = self._items + self._sheets
+        for _ in range(self._total + 1):
             self._lp.addRow(0, math.inf, 0, [], [])
         for item in range(self._items):
             self._lp.addCol(self._penalty, 0, math.inf, 1, [item], [1.0])
         for sheet in range(self._sheets):  # An uncut sheet, so that a least number of sheets can always be met.
-            self._lp.addCol(self._costs[sheet], 0, math.inf, 1, [self._items + sheet], [1.0])
+            self._lp.addCol(self._costs[sheet], 0, math.inf, 2, [self._items + sheet, self._total], [1.0, 1.0])
         self._first = self._items + self._sheets
         self.set_demands([item.demand or 0 for item in instance.items])
         self.set_stock([sheet.stock for sheet in instance.sheets])
@@ -78,17 +81,22 @@ class Master:
             return False
         self._columns[key] = len(self.patterns)
         self.patterns.append(replace(pattern, count=1))
-        rows = np.append(items, self._items + pattern.sheet).astype(np.int32)
-        self._lp.addCol(self._costs[pattern.sheet], 0, math.inf, len(rows), rows, np.append(counts, 1.0))
+        rows = np.append(items, (self._items + pattern.sheet, self._total)).astype(np.int32)
+        self._lp.addCol(self._costs[pattern.sheet], 0, math.inf, len(rows), rows, np.append(counts, (1.0, 1.0)))
         return True
 
     def set_demands(self, demands: Sequence[int] | Ints) -> None:
+        self._wanted = np.array(demands) > 0
         self._bound_rows(0, demands, [math.inf] * self._items)
 
     def set_stock(self, most: Sequence[float | None], least: Sequence[int] | Ints | None = None) -> None:
         """Limit the number of sheets of each type; None is no limit."""
         upper = [math.inf if count is None else count for count in most]
         self._bound_rows(self._items, [0] * self._sheets if least is None else least, upper)
+
+    def set_total(self, least: float = 0, most: float = math.inf) -> None:
+        """Limit the number of sheets of all types together."""
+        self._bound_rows(self._total, [least], [most])
 
     def set_usage(self, column: int, least: float = 0, most: float = math.inf) -> None:
         """Limit how often `patterns[column]` is cut."""
@@ -104,7 +112,7 @@ class Master:
         return True
 
     def solve(self, time_limit: float = math.inf) -> Relaxation | None:
-        """The optimum; None if time ran out, or if `set_usage` contradicts the stock."""
+        """The optimum; None if time ran out, or if the limits on sheets and patterns contradict each other."""
         self._lp.setOptionValue("time_limit", self._lp.getRunTime() + time_limit)
         self._lp.run()
         if self._lp.getModelStatus() not in _CONCLUSIVE:  # Numerical trouble, which a fresh basis mostly cures.
@@ -118,9 +126,10 @@ class Master:
         return Relaxation(
             value=self._lp.getObjectiveValue() * self._unit,
             usage=values[self._first :],
-            sheets=np.array(solution.row_value[self._items :]),
-            prices=np.maximum(duals[: self._items], 0.0) * self._unit,
-            thresholds=(self._costs - duals[self._items :] + TOLERANCE) * self._unit,
+            sheets=np.array(solution.row_value[self._items : -1]),
+            prices=np.maximum(duals[: self._items], 0.0) * self._wanted * self._unit,
+            thresholds=(self._costs - duals[self._items : -1] - duals[-1] + TOLERANCE) * self._unit,
+            rebate=float(duals[-1]) * self._unit,
             shortfall=float(values[: self._items].sum()),
         )
 
