@@ -1,0 +1,10 @@
+"""State-space relaxation with subgradient ascent, from Wang's solution (Silveira and Morabito's "Christ")."""
+
+from cutbench.algorithms.relaxation.ascent import ascend
+from cutbench.model import Instance, Solution
+from cutbench.solver import Run, require
+
+
+def solve(instance: Instance, run: Run) -> Solution:
+    require(instance, "max-value", "guillotine", "stages", "kerf", "caps")
+    return ascend(instance, run, repairing=False)
