@@ -8,7 +8,8 @@ from cutbench.algorithms.leftovers.graph import Graph, depths
 from cutbench.algorithms.leftovers.offcuts import Classes
 from cutbench.algorithms.orders.residual import Residual, refuse_impossible
 from cutbench.algorithms.relaxation.problem import Problem
-from cutbench.algorithms.relaxation.repetition import OUT_OF_STOCK, exhaust
+from cutbench.algorithms.relaxation.repetition import exhaust
+from cutbench.algorithms.relaxation.shortage import OUT_OF_STOCK
 from cutbench.errors import InputError
 from cutbench.model import Instance, Pattern
 from cutbench.solver import Run, Unsupported, require

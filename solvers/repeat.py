@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from cutbench.algorithms.orders.hff import hybrid_first_fit, pack
 from cutbench.algorithms.orders.residual import Residual, refuse_impossible
-from cutbench.algorithms.relaxation.repetition import OUT_OF_STOCK, exhaust
+from cutbench.algorithms.relaxation.repetition import exhaust
+from cutbench.algorithms.relaxation.shortage import OUT_OF_STOCK
 from cutbench.errors import InputError
 from cutbench.model import Instance, Pattern, Solution
 from cutbench.solver import NotInstalled, Run, Unsupported, require
@@ -19,6 +20,10 @@ def solve(instance: Instance, run: Run, *, solver: str = "and-or") -> Solution |
     refuse_impossible(instance)
     tally = Counter(searches=0, searches_cut_short=0, first_fit_patterns=0)
     with_caps = True
+
+    def time_left() -> float:
+        """A twentieth of the time is kept for first fit, in case the searches do not finish the order."""
+        return max(0.0, run.remaining() - run.elapsed() / 20)
 
     def search(single: Instance, seconds: float) -> Solution | None:
         """A solver that refuses caps is asked without them. The surplus is then left out of its pattern."""
@@ -39,14 +44,14 @@ def solve(instance: Instance, run: Run, *, solver: str = "and-or") -> Solution |
     def cutter(single: Instance, order: Residual) -> Pattern:
         hurried = tally["searches_cut_short"] or run.elapsed() > run.remaining()
         ahead = _searches_ahead(order)
-        found = search(single, run.remaining() / (ahead if hurried else min(ahead, 10)))
+        found = search(single, time_left() / (ahead if hurried else min(ahead, 10)))
         if found and found.objective:
             return found.patterns[0]
         tally["first_fit_patterns"] += 1
         return pack(single, 0, [item.demand or 0 for item in single.items])[0]
 
-    order = exhaust(instance, cutter, run.expired)
-    if not order.done and run.expired():
+    order = exhaust(instance, cutter, lambda: not time_left())
+    if not order.done and not time_left():
         searched, order = len(order.patterns), hybrid_first_fit(order)
         tally["first_fit_patterns"] += len(order.patterns) - searched
     run.record(**tally, with_caps=with_caps)

@@ -1,10 +1,10 @@
 """Morabito and Arenales's hybrid search of the AND/OR graph: backtracking to a depth limit, then hill climbing."""
 
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
 
+from cutbench.algorithms.knapsack.points import normal_points
 from cutbench.algorithms.leftovers import backtracking
 from cutbench.algorithms.relaxation.problem import Problem
 from cutbench.algorithms.relaxation.tree import Node
@@ -12,6 +12,8 @@ from cutbench.algorithms.shapes import Ints
 from cutbench.errors import InputError
 
 MOST_DEPTH = 10
+_MANY_SHAPES = 200
+"""With more, caps rule out hardly any normal point, and heeding them takes longer than the search."""
 
 
 def depths(depth: int) -> range:
@@ -26,10 +28,16 @@ class Graph:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._points = problem.points(0), problem.points(1)
         shapes = problem.shapes
+        self._points = [
+            normal_points(np.unique(lengths), problem.sheet[axis])
+            if len(shapes) > _MANY_SHAPES
+            else problem.points(axis)
+            for axis, lengths in enumerate((shapes.width, shapes.height))
+        ]
         values, areas = problem.values.tolist(), (shapes.width * shapes.height).tolist()
-        self._order = sorted(range(len(shapes)), key=lambda s: Fraction(values[s], areas[s]), reverse=True)
+        # Areas are below 2^64, so 128 binary places order the values per area exactly.
+        self._order = sorted(range(len(shapes)), key=lambda s: (values[s] << 128) // areas[s], reverse=True)
         self._shapes = np.column_stack([shapes.width, shapes.height, shapes.item])[self._order]
         self._values = problem.values[self._order].astype(np.float64)
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cutbench.algorithms.orders.residual import Residual
+from cutbench.algorithms.relaxation.shortage import refuse_shortage
 from cutbench.model import Instance, Pattern
 
 ATTEMPTS = 30
-OUT_OF_STOCK = "the stock ran out before the demand was met, though a solution may exist"
 
 Cutter = Callable[[Instance, Residual], Pattern]
 """Gives a pattern, not empty, for a max-value instance of one sheet. The order so far is for its information."""
 
 
 def exhaust(instance: Instance, cutter: Cutter, expired: Callable[[], bool]) -> Residual:
-    """Cut the order. It is not `done` if time or stock runs out.
+    """Cut the order. It is not `done` if time or stock runs out, and `Infeasible` if the stock is bound to.
 
     Items are worth their area. When the stock runs out, those left uncut become worth more and the order is started
     again, now choosing sheets by how well they are filled rather than by cost.
@@ -27,6 +27,7 @@ def exhaust(instance: Instance, cutter: Cutter, expired: Callable[[], bool]) -> 
         order = _attempt(instance, cutter, values, expired, by_cost=attempt == 0)
         if order.done or expired():
             break
+        refuse_shortage(instance, order.open_items)
         for item in order.open_items if attempt else ():
             percent[item] += percent[item] // 5
     return order

@@ -66,8 +66,11 @@ def _fill(table: Ints, tops: Ints, xs: Ints, ys: Ints, pieces: Ints, axis: int, 
                 while points[cut] + points[rest] > length:
                     rest -= 1
                 a, b, c, d = (i, cut, i, rest) if across else (cut, j, rest, j)
-                work += _join(best, values[a, b], top[a, b], values[c, d], top[c, d])
-                cut += 1
+                if top[a, b] or top[c, d]:
+                    work += _join(best, values[a, b], top[a, b], values[c, d], top[c, d])
+                else:
+                    best[0] = max(best[0], values[a, b, 0] + values[c, d, 0])
+                cut, work = cut + 1, work + 2
         top[i, j] = 0
         for q in range(1, len(best)):
             if best[q] > best[q - 1]:
