@@ -38,7 +38,7 @@ def read_draft(content: bytes, source: str, options: ReadOptions) -> dict[str, A
     if not (options.sheet or options.stock):
         raise InputError(f"{source}: a cut list has no sheet; name one, such as --sheet 2800x2070")
     columns = _columns(grid)
-    sides = [role for role in ("length", "width", "height") if role in columns]
+    sides: list[str] = [role for role in ("length", "width", "height") if role in columns]
     if len(sides) > 2:
         raise InputError(f"{source}: length, width and height are all there; name the thickness column 'thickness'")
     rows = []

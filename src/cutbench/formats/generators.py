@@ -9,14 +9,14 @@ from cutbench.model import Instance, Item, Sheet
 
 def gcut_style(name: str, seed: int) -> Instance:
     """Beasley's recipe: 10 item types with sides of 25 to 75 % of a 250 x 250 sheet's, worth their area."""
-    random = _stream(seed)
+    random = scattered_stream(seed)
     items = tuple(Item(random.between(63, 187), random.between(63, 187)) for _ in range(10))
     return Instance(name, "max-value", (Sheet(250, 250),), items)
 
 
 def silveira_morabito(name: str, seed: int, *, low: int, high: int) -> Instance:
     """Silveira and Morabito's section 3.2: 10 item types on 100 x 100, rounded uniform sides, caps of 1 to 4."""
-    random = _stream(seed)
+    random = scattered_stream(seed)
 
     def side() -> int:
         return round(low + (high - low) * random.next())
@@ -27,7 +27,7 @@ def silveira_morabito(name: str, seed: int, *, low: int, high: int) -> Instance:
 
 def workshop(name: str, seed: int, *, types: int) -> Instance:
     """A panel shop's order: 2800 x 2070 sheets that cost 1, kerf 4, rotation, ten pieces a type on average."""
-    random = _stream(seed)
+    random = scattered_stream(seed)
     demands = [1] * types
     for _ in range(9 * types):
         demands[random.between(0, types - 1)] += 1
@@ -37,7 +37,7 @@ def workshop(name: str, seed: int, *, types: int) -> Instance:
 
 def small_items(name: str, seed: int) -> Instance:
     """A large bounded knapsack: 50 small item types, caps of 1 to 5, values of 75 to 125 % of the area."""
-    random = _stream(seed)
+    random = scattered_stream(seed)
     sheet = Sheet(random.between(500, 1000), random.between(500, 1000))
     items = []
     for _ in range(50):
@@ -46,7 +46,7 @@ def small_items(name: str, seed: int) -> Instance:
     return Instance(name, "max-value", (sheet,), tuple(items))
 
 
-def _stream(seed: int) -> Drand48:
+def scattered_stream(seed: int) -> Drand48:
     """Neighbouring seeds start drand48 on correlated numbers; scattering them first avoids that."""
     scattered = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
     return Drand48((scattered ^ scattered >> 29) * 0xBF58476D1CE4E5B9 % 2**64 >> 32)

@@ -59,7 +59,7 @@ class ReadOptions:
         return Row(f"--sheet {text}", dict(zip(("width", "height"), self._size(size, "--sheet"), strict=True)) | more)
 
     def _leftover(self, text: str) -> Row:
-        rule = {}
+        rule: dict[str, str] = {}
         for key, side in zip(("min_width", "min_height"), self._size(text, "--leftover"), strict=True):
             rule |= {f"{key}_share": side[:-1] + "e-2"} if side.endswith("%") else {key: side}
         return Row(f"--leftover {text}", rule)

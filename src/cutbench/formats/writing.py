@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cutbench.errors import InputError, notice
-from cutbench.formats import cut_list, files, native, or_datasets, packingsolver_csv
+from cutbench.formats import cut_list, native, or_datasets, packingsolver_csv
 from cutbench.formats.numbers import show
 from cutbench.model import Instance
 
@@ -42,13 +42,6 @@ def texts(instance: Instance, path: Path, to: str) -> dict[Path, str]:
         notice(f"{path}: goal, cuts, rotation and kerf are under the key Cutbench, which other programs do not read")
         return {path: or_datasets.write_text(instance)}
     return {path: native.instance_text(instance)}
-
-
-def write_instance(instance: Instance, path: Path, to: str) -> list[Path]:
-    written = texts(instance, path, to)
-    for target, text in written.items():
-        files.write_text(target, text)
-    return list(written)
 
 
 def _flags(instance: Instance) -> str:

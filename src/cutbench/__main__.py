@@ -1,0 +1,3 @@
+from cutbench.cli.main import main
+
+main()

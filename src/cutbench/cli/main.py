@@ -1,0 +1,35 @@
+"""The command's entry. Subcommands import what they need when they run, so that `--help` is quick."""
+
+import click
+
+from cutbench import __version__
+from cutbench.cli import compare, folder, instances, run
+from cutbench.cli.terminal import plain_errors
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="cutbench")
+def cutbench() -> None:
+    """Benchmark, solve and check two-dimensional cutting problems.
+
+    Start with `cutbench run`, which needs no data, or `cutbench solve parts.csv --sheet 2800x2070`.
+    """
+
+
+for command in (
+    run.run,
+    instances.solve,
+    instances.verify,
+    instances.convert,
+    compare.compare,
+    compare.history,
+    folder.list_all,
+    folder.init,
+    folder.fetch,
+):
+    cutbench.add_command(command)
+
+
+def main() -> None:
+    with plain_errors():
+        cutbench(prog_name="cutbench")

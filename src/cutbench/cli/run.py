@@ -1,0 +1,115 @@
+"""The command that runs the workflow."""
+
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from cutbench.cli import options
+from cutbench.cli.terminal import say
+from cutbench.errors import InputError
+from cutbench.paths import EXPERIMENT
+
+
+class _WithSnakemakeArguments(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        end = args.index("--") if "--" in args else len(args)
+        ctx.obj = args[end + 1 :]
+        return super().parse_args(ctx, args[:end])
+
+
+@click.command(cls=_WithSnakemakeArguments)
+@click.argument("suites", nargs=-1, metavar="[SUITE]... [-- SNAKEMAKE ARGS]")
+@click.option(
+    "--workdir", type=options.FOLDER, default=".", help="Where config.yaml is and results go.  [default: here]"
+)
+@click.option("--cores", type=click.IntRange(1), help="[default: all]")
+@click.option("--solver", "solvers", multiple=True, help="Replaces the suite's solvers; may be repeated.")
+@click.option("--time-limit", type=options.SECONDS, help="Seconds a run, in place of the suite's.")
+@click.option("--download", is_flag=True, help="Download the benchmark files that are missing.")
+@click.option(
+    "--profile", default="local", show_default=True, help="local, slurm, or the folder of a Snakemake profile."
+)
+@click.pass_obj
+def run(
+    passed_on: list[str],
+    suites: tuple[str, ...],
+    workdir: Path,
+    cores: int | None,
+    solvers: tuple[str, ...],
+    time_limit: float | None,
+    download: bool,
+    profile: str,
+) -> None:
+    """Run suites (default: quick) and write results/metrics.parquet and reports/index.html.
+
+    Runs that are finished are not repeated. `-- --forceall` solves them again.
+    """
+    from cutbench.cli import workflow
+    from cutbench.running.suites import Selection
+
+    profile_folder = _profile(profile)
+    for variable in ("CUTBENCH_DATA", "CUTBENCH_CACHE", "CUTBENCH_PACKINGSOLVER_PYTHON"):
+        if (path := os.environ.get(variable)) and (os.sep in path or "PYTHON" not in variable):
+            os.environ[variable] = os.path.abspath(path)
+    workdir.mkdir(parents=True, exist_ok=True)
+    os.chdir(workdir)
+    # Snakemake prints the jobs of a dry run, and the state of a cluster, better than a progress bar could.
+    quiet = profile == "local" and not set(passed_on) & {
+        "-n",
+        "--dry-run",
+        "--dryrun",
+        "--verbose",
+        "-p",
+        "--executor",
+        "--profile",
+    }
+    workflow.request = request = workflow.Request(
+        Selection(suites, solvers, time_limit), download, shows_progress=quiet
+    )
+
+    arguments = ["--snakefile", str(EXPERIMENT / "Snakefile"), *(["--quiet", "all"] if quiet else [])]
+    arguments += [*(["--cores", str(cores)] if cores else []), "--workflow-profile", str(profile_folder), *passed_on]
+    try:
+        code = _snakemake(arguments)
+    finally:
+        if request.campaign:
+            request.campaign.stop_progress()
+    if code:
+        say("The workflow stopped. Finished runs are kept: the same command resumes.", error=True)
+    elif request.campaign:
+        request.campaign.finish()
+    sys.exit(code)
+
+
+def _profile(name: str) -> Path:
+    import importlib.util
+
+    if name == "slurm" and not importlib.util.find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError("--profile slurm needs Snakemake's executor: pip install snakemake-executor-plugin-slurm")
+    for folder in (EXPERIMENT / "workflow" / "profiles" / name, Path(name)):
+        if (folder / "config.yaml").is_file():
+            return folder.resolve()
+    raise InputError(f"--profile {name}: neither local, nor slurm, nor a folder with a config.yaml")
+
+
+def _snakemake(arguments: list[str]) -> int:
+    """Run Snakemake in this process, so that a signal to the command is a signal to the workflow."""
+    import io
+    from contextlib import redirect_stderr
+
+    from snakemake import cli
+
+    said = io.StringIO()
+    try:
+        with redirect_stderr(said):  # It announces the profile, whatever --quiet says.
+            parser, parsed = cli.parse_args(arguments)
+    except SystemExit as leaving:
+        if leaving.code:
+            raise InputError(said.getvalue().strip().rpartition("\n")[2]) from None
+        raise
+    try:
+        return 0 if cli.args_to_api(parsed, parser) else 1
+    except KeyboardInterrupt:
+        return 130

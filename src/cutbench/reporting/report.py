@@ -1,0 +1,200 @@
+"""The report on all results in a work folder."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cutbench.errors import InputError
+from cutbench.formats import files, metrics, native, store
+from cutbench.model import Instance, Solution
+from cutbench.reporting import contradictions, figures, pages, plots, published, standings, studies
+from cutbench.reporting.tables import Table, cell, is_missing
+
+MOST_ROWS = 5000
+"""Of a table on the page. Its CSV, Markdown and LaTeX files have all rows."""
+MOST_PIECES = 20_000
+"""Drawn on a run's page."""
+_GALLERY = 6
+_MANIFEST = store.REPORTS / ".files.json"
+
+
+@dataclass
+class Group:
+    title: str
+    tables: list[Table]
+    runs: Table
+    plots: list[tuple[str, str]] = field(default_factory=list)
+    gallery: list[dict[str, Any]] = field(default_factory=list)
+
+
+@dataclass
+class Section:
+    name: str
+    is_study: bool
+    tables: list[Table]
+    groups: list[Group]
+
+
+def write(output: Path) -> None:
+    runs = metrics.load(store.METRICS).assign(is_study=False)
+    side = metrics.load(*sorted(store.STUDIES.glob("*.parquet"))).assign(is_study=True)
+    runs = _in_reading_order(pd.concat([runs, side], ignore_index=True))
+    refuted = contradictions.find(runs)
+    runs["refuted"] = runs["run_id"].isin({contradiction.claimant for contradiction in refuted})
+
+    report = _Report()
+    sections, reproductions = [], []
+    outcomes: dict[str, Any] = {}
+    for (is_study, suite), own in runs.groupby(["is_study", "suite"]):
+        found = list(published.reproductions(suite, own))
+        reproductions += found
+        tables = [*(reproduction.table for reproduction in found), *studies.answers(suite, own)]
+        if is_study and tables:
+            groups = [Group("", [], standings.all_runs(standings.scored(own), f"{store.slug(suite)}-runs"))]
+        else:
+            groups = [report.group(suite, str(title), group) for title, group in own.groupby("group")]
+        sections.append(Section(suite, bool(is_study), tables, groups))
+        outcomes[suite] = _outcome(own, found)
+
+    overview = [_overview(runs), *([published.summary(reproductions)] if reproductions else [])]
+    tables = [
+        *overview,
+        *(t for s in sections for t in (*s.tables, *(t for g in s.groups for t in (*g.tables, g.runs)))),
+    ]
+    for table in tables:
+        report.add_table(table)
+    shown = {c.run_id for table in tables for row in table.rows[:MOST_ROWS] for c in row}
+    shown |= {exhibit["run"]["run_id"] for s in sections for group in s.groups for exhibit in group.gallery}
+    for run in runs[runs["run_id"].isin(shown)].drop_duplicates("run_id").to_dict("records"):
+        report.add_run_page(run)
+    report.finish()
+
+    summary = {"suites": outcomes, "contradictions": [contradiction.text for contradiction in refuted]}
+    files.write_text(store.SUMMARY, json.dumps(summary, indent=1))
+    content = {"overview": overview, "sections": sections, "refuted": refuted, "provenance": _provenance(runs)}
+    files.write_text(output, pages.render("index.html", most_rows=MOST_ROWS, slug=store.slug, **content))
+
+
+class _Report:
+    """Writes the files beside the page, and in the end removes those that only an earlier report had."""
+
+    def __init__(self) -> None:
+        self._written: set[str] = set()
+        self._add("runs/style.css", pages.render("style.css").encode())
+
+    def group(self, suite: str, title: str, runs: pd.DataFrame) -> Group:
+        stem = store.slug(suite) + (f"--{store.slug(title)}" if title else "")
+        scores = standings.scored(runs)
+        tables = [standings.summary(scores, f"{stem}-solvers"), standings.head_to_head(scores, f"{stem}-pairs")]
+        group = Group(title, [table for table in tables if table.rows], standings.all_runs(scores, f"{stem}-runs"))
+        with figures.style():
+            for name, caption, figure in plots.of_group(scores):
+                for kind in ("svg", "pdf"):
+                    self._add(f"plots/{stem}-{name}.{kind}", figures.rendered(figure, kind))
+                    figure.set_layout_engine("none")
+                group.plots.append((f"{stem}-{name}", caption))
+        best = scores[scores["objective"] == scores["best"]].sort_values("loss_area", kind="stable")
+        for run in best.drop_duplicates("instance").sort_index().head(_GALLERY).to_dict("records"):
+            if answer := _answer(run):
+                few = [pattern for pattern in answer[1].patterns if len(pattern.placements) <= MOST_PIECES // 20]
+                share = _GALLERY // min(best["instance"].nunique(), _GALLERY)
+                group.gallery += [{"run": run, "instance": answer[0], "pattern": pattern} for pattern in few[:share]]
+        return group
+
+    def add_table(self, table: Table) -> None:
+        for ending, text in (("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())):
+            self._add(f"tables/{table.name}.{ending}", text.encode())
+
+    def add_run_page(self, run: dict[Any, Any]) -> None:
+        instance, solution = _answer(run) or (None, Solution((), 0))
+        patterns, room = [], MOST_PIECES
+        for pattern in solution.patterns:
+            if (room := room - len(pattern.placements) - 1) >= 0:
+                patterns.append(pattern)
+        log = Path(run["log_file"])
+        facts = {
+            key: value for key, value in run.items() if key in metrics.SCHEMA.names and key not in ("history", "trace")
+        }
+        page = pages.render(
+            "run.html",
+            run=run,
+            facts={
+                k: str(v) if isinstance(v, bool) else cell(v).text
+                for k, v in facts.items()
+                if not is_missing(v) and v != ""
+            },
+            instance=instance,
+            patterns=patterns,
+            left_out=len(solution.patterns) - len(patterns),
+            log=log.read_text(encoding="utf-8", errors="replace") if log.is_file() else "The log file is gone.",
+        )
+        self._add(f"runs/{run['run_id']}.html", page.encode())
+
+    def finish(self) -> None:
+        for name in set(json.loads(_MANIFEST.read_bytes()) if _MANIFEST.exists() else []) - self._written:
+            (store.REPORTS / name).unlink(missing_ok=True)
+        files.write_text(_MANIFEST, json.dumps(sorted(self._written)))
+
+    def _add(self, name: str, content: bytes) -> None:
+        with files.replacing(store.REPORTS / name) as scratch:
+            scratch.write_bytes(content)
+        self._written.add(name)
+
+
+def _in_reading_order(runs: pd.DataFrame) -> pd.DataFrame:
+    """Sorted so that gcut2 comes before gcut10."""
+    padded = {name: re.sub(r"\d+", lambda m: m[0].zfill(12), name.lower()) for name in runs["instance"].unique()}
+    ordered = runs.assign(order=runs["instance"].map(padded)).sort_values(["suite", "order", "solver", "seed"])
+    return ordered.drop(columns="order").reset_index(drop=True)
+
+
+def _answer(run: dict[Any, Any]) -> tuple[Instance, Solution] | None:
+    if is_missing(run["solution_file"]):
+        return None
+    try:
+        instance = native.read_instance(Path(run["instance_file"]))
+        return instance, native.read_solution(instance, Path(run["solution_file"]))
+    except InputError:
+        return None  # The files have been cleared away; the row still stands.
+
+
+def _overview(runs: pd.DataFrame) -> Table:
+    rows = [
+        [
+            cell(suite + " (side study)" * bool(is_study)),
+            *map(
+                cell, (len(own), own["objective"].notna().sum(), ((own["status"] == "optimal") & ~own["refuted"]).sum())
+            ),
+            cell(own["timed_out"].sum()),
+            cell(standings.counted(own.loc[own["objective"].isna(), "status"])),
+            cell(own["wall_s"].sum(), 2),
+        ]
+        for (is_study, suite), own in runs.groupby(["is_study", "suite"])
+    ]
+    return Table(
+        "suites", "Suites", ["Suite", "Runs", "Verified", "Optimal", "Timed out", "No solution", "Solving, s"], rows
+    )
+
+
+def _outcome(runs: pd.DataFrame, found: list[published.Reproduction]) -> dict[str, Any]:
+    """What the terminal says of a suite."""
+    failed = runs[runs["objective"].isna()].groupby(["solver", "status", "message"]).size()
+    return {
+        "runs": len(runs),
+        "statuses": standings.counted(runs["status"]),
+        "seconds": float(runs["wall_s"].sum()),
+        "figures": {word: sum(r.verdicts[verdict] for r in found) for verdict, word in published.VERDICTS.items()},
+        "failures": [f"{solver}, {count} {status}: {message}" for (solver, status, message), count in failed.items()],
+    }
+
+
+def _provenance(runs: pd.DataFrame) -> list[str]:
+    kinds = runs[["version", "commit", "processor", "libraries"]].drop_duplicates().fillna("").to_numpy()
+    return [
+        f"cutbench {version} {commit} on {processor}; " + ", ".join(map(" ".join, json.loads(libraries).items()))
+        for version, commit, processor, libraries in kinds
+    ]

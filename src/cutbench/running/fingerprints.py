@@ -1,0 +1,125 @@
+"""What a solver's results depend on, found without importing it."""
+
+import ast
+import hashlib
+import importlib.metadata
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+from cutbench.formats.store import digest
+
+_NOT_INPUTS = (".log",)
+
+
+def of_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def syntax_tree(path: Path) -> ast.Module:
+    """The file's syntax tree; an empty one if it has none, which the run will then report."""
+    try:
+        return ast.parse(path.read_bytes())
+    except (SyntaxError, ValueError):
+        return ast.Module([], [])
+
+
+def stamp(path: str | Path) -> int:
+    return os.stat(path).st_mtime_ns if os.path.exists(path) else 0
+
+
+def of_python(path: Path, stamps: dict[str, int], module: str = "") -> str:
+    """The fingerprint of a file, the sources that it imports, directly or not, and the versions of its libraries.
+
+    The `stamp` of each source is added to `stamps`.
+    """
+    stamps[str(path)] = stamp(path)
+    own = {"cutbench", module.partition(".")[0]}
+    found = {"": of_file(path)} | _declared_packages(path)
+    pending = [(module, path)]
+    while pending:
+        for name in _imports(*pending.pop()):
+            top = name.partition(".")[0]
+            if name in found or top in sys.stdlib_module_names:
+                continue
+            source = source_of(name, None if module else path.parent)
+            if source and source.resolve() == path.resolve():
+                continue
+            if source and (top in own or not {"site-packages", "dist-packages"} & set(source.parts)):
+                # The package's own __init__ holds only the version, and a release alone changes no solver.
+                if name != "cutbench":
+                    stamps[str(source)], found[name] = stamp(source), of_file(source)
+                    pending.append((name, source))
+            elif name == top:
+                found[name] = _version(top)
+    return digest(found)
+
+
+def of_command(command: Sequence[str], more_files: Iterable[Path], stamps: dict[str, int]) -> str:
+    """The fingerprint of a command's words, its program, and the files that it names."""
+    named = [Path(word.rpartition("=")[2]) for word in command[1:] if not word.endswith(_NOT_INPUTS)]
+    program = Path(shutil.which(command[0]) or command[0])
+    if os.sep in command[0]:
+        stamps[command[0]] = stamp(program)
+    present = [path for path in (program, *named, *more_files) if os.path.isfile(path)]
+    marks = [of_python(path, stamps) if path.suffix == ".py" else of_file(path) for path in present]
+    return digest(command, marks, os.access(program, os.X_OK))
+
+
+def source_of(module: str, folder: Path | None = None) -> Path | None:
+    """The file of a module, looked for as `import` would, and last in `folder`."""
+    top, *rest = module.split(".")
+    try:
+        spec = importlib.util.find_spec(top) or (PathFinder.find_spec(top, [str(folder)]) if folder else None)
+    except (ImportError, ValueError):
+        return None
+    for step in rest:
+        spec = spec and PathFinder.find_spec(step, list(spec.submodule_search_locations or []))
+    return Path(spec.origin) if spec and spec.has_location and spec.origin else None
+
+
+def _imports(module: str, path: Path) -> Iterator[str]:
+    """Every module that the file's imports may load, parents included."""
+    package = module.split(".") if path.name == "__init__.py" else module.split(".")[:-1]
+    for node in ast.walk(syntax_tree(path)) if path.suffix == ".py" else ():
+        if isinstance(node, ast.Import):
+            names = [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) - node.level + 1] if node.level else []
+            names = [[*start, *(node.module.split(".") if node.module else []), alias.name] for alias in node.names]
+        else:
+            continue
+        yield from (".".join(name[:n]) for name in names for n in range(1, len(name) + 1))
+
+
+def _declared_packages(path: Path) -> dict[str, str]:
+    """The versions of a solver's `PACKAGES`: {package: the variable that names its interpreter, or None for ours}."""
+    for node in syntax_tree(path).body:
+        if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "PACKAGES":
+            try:
+                packages = dict(ast.literal_eval(node.value))
+            except (ValueError, TypeError):
+                break
+            return {f"package {name}": _version(name, os.environ.get(key or "")) for name, key in packages.items()}
+    return {}
+
+
+@cache
+def _version(package: str, python: str | None = None) -> str:
+    if python:
+        ask = [python, "-I", "-c", "import sys, importlib.metadata as m; print(m.version(sys.argv[1]))", package]
+        try:
+            return subprocess.run(ask, capture_output=True, text=True, check=True).stdout.strip()
+        except (OSError, subprocess.CalledProcessError):
+            return "absent"
+    if distribution := next(iter(importlib.metadata.distributions(name=package)), None):
+        return distribution.version
+    names = importlib.metadata.packages_distributions().get(package, []) if source_of(package) else []
+    return " ".join(map(importlib.metadata.version, sorted(set(names)))) or "absent"

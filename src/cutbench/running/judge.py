@@ -1,0 +1,128 @@
+"""From what a run left behind to its status. No claim of a solver's is taken on trust that can be checked."""
+
+import json
+import os
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from cutbench.errors import InputError
+from cutbench.formats import files, native
+from cutbench.formats.fields import Fields
+from cutbench.model import Instance, Solution
+from cutbench.running import processes
+from cutbench.running.supervisor import Measurement
+from cutbench.verification import Verdict, verify
+
+
+@dataclass
+class Outcome:
+    """Objectives and bounds are in the instance's whole numbers."""
+
+    status: str = ""
+    message: str = ""
+    timed_out: bool = False
+    solution: Solution | None = None
+    verdict: Verdict | None = None
+    bound: int | None = None
+    statistics: dict[str, Any] = field(default_factory=dict)
+    history: list[tuple[float, float]] = field(default_factory=list)
+    """When the solver claimed which objective, in the user's units."""
+    trace: list[dict[str, float]] = field(default_factory=list)
+
+
+def judge(instance: Instance, scratch: Path, measured: Measurement, time_limit: float, history: list[Any]) -> Outcome:
+    outcome = Outcome(history=history, timed_out=measured.stopped_for == "time" or measured.wall_s > time_limit)
+    said = _read_events(instance, scratch / "events.jsonl", outcome)
+    stopped = measured.stopped_for or ("memory" if "memout" in said else "")
+    problem = _read_answer(instance, scratch, outcome, said, was_cut_short=bool(stopped or measured.exit_code))
+    out_of_time = outcome.timed_out or said.get("end", {}).get("out_of_time", False)
+
+    if measured.exit_code and not stopped:
+        if outcome.verdict and not problem:
+            outcome.statistics["objective_before_crash"] = outcome.verdict.objective / instance.objective_scale
+        return _failed(outcome, "crash", f"ended with {processes.ending(measured.exit_code)}")
+    if problem:
+        return _failed(outcome, "invalid", problem)
+    if "unsupported" in said:
+        return _failed(outcome, "unsupported", said["unsupported"])
+    if "infeasible" in said:
+        if outcome.solution or not instance.minimises:
+            return _failed(outcome, "invalid", "claims that there is no solution, but there is one")
+        return _failed(outcome, "infeasible", said["infeasible"])
+    message = f"stopped at the {stopped} limit" if stopped else ""
+    if outcome.solution:
+        proved = outcome.bound == outcome.solution.objective
+        timed_out = bool(stopped) or outcome.timed_out or (out_of_time and not proved)
+        return replace(outcome, status="optimal" if proved else "feasible", message=message, timed_out=timed_out)
+    if stopped == "memory":
+        return replace(outcome, status="memout", message=message)
+    if out_of_time:
+        return replace(outcome, status="timeout", message="no solution within the time limit", timed_out=True)
+    if "end" in said:
+        return replace(
+            outcome, status="unsupported", message=str(outcome.statistics.get("reason", "found no solution"))
+        )
+    return _failed(outcome, "crash", "ended without writing a solution")
+
+
+def _failed(outcome: Outcome, status: str, message: str) -> Outcome:
+    statistics = {key: value for key, value in outcome.statistics.items() if key != "lp_bound"}
+    return Outcome(status, message, outcome.timed_out, statistics=statistics)
+
+
+def _read_events(instance: Instance, path: Path, outcome: Outcome) -> dict[str, Any]:
+    """Fill in what a Python solver reported on its way, and return its last words by kind."""
+    said: dict[str, Any] = {}
+    lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
+    for seconds, kind, content in map(json.loads, lines):
+        if kind == "solution":
+            outcome.history.append((seconds, float(Fraction(content) / instance.objective_scale)))
+        elif kind == "bound":
+            outcome.bound = content
+        elif kind == "stats":
+            outcome.statistics |= content
+        elif kind == "trace":
+            outcome.trace.append(content)
+        else:
+            said[kind] = content
+    if isinstance(lp_bound := outcome.statistics.get("lp_bound"), int | float):
+        outcome.statistics["lp_bound"] = lp_bound / instance.objective_scale
+    return said
+
+
+def _read_answer(instance: Instance, scratch: Path, outcome: Outcome, said: dict[str, Any], was_cut_short: bool) -> str:
+    """Read and verify the solution file, and return what is wrong with it."""
+    source = "the solution file"
+    try:
+        content = _last_whole(scratch, source, was_cut_short)
+        if content is None:
+            return ""
+        top = Fields(content, source, None)
+        if isinstance(statistics := content.get("statistics"), dict):
+            outcome.statistics |= json.loads(json.dumps(statistics, default=float))
+        if "status" in content and content["status"] in ("infeasible", "unsupported") and not content.get("patterns"):
+            said[content["status"]] = top.text("message") or "as the solver says"
+            return ""
+        solution = native.parse_solution(instance, content, source)
+    except InputError as error:
+        return str(error)
+    if solution.bound is not None:
+        outcome.bound = solution.bound
+    outcome.solution = replace(solution, bound=outcome.bound)
+    outcome.verdict = verify(instance, outcome.solution)
+    problems = outcome.verdict.problems
+    return "; ".join(problems[:5]) + (f"; and {len(problems) - 5} more" if len(problems) > 5 else "")
+
+
+def _last_whole(scratch: Path, source: str, was_cut_short: bool) -> Any:
+    """The parsed solution file. If the run was cut short while writing it, the version before."""
+    for name in ("solution.json", "snapshot.json") if was_cut_short else ("solution.json",):
+        if os.path.isfile(path := scratch / name):
+            try:
+                return files.parse_json(files.decode(files.read_bytes(path, native.SOLUTION_BYTES), source), source)
+            except InputError:
+                if not was_cut_short:
+                    raise
+    return None

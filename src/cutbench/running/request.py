@@ -1,0 +1,58 @@
+"""One run as it is asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cutbench.formats import native, store
+from cutbench.model import Instance
+from cutbench.running.solvers import Solver
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit: float
+    memory_limit_mb: int
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class InstanceRef:
+    """An instance, by the file that the derive stage writes for it."""
+
+    name: str
+    fingerprint: str
+    edition: str = "published"
+
+    @classmethod
+    def of(cls, instance: Instance, edition: str = "published") -> "InstanceRef":
+        return cls(instance.name, store.digest(native.instance_text(instance)), edition)
+
+    @property
+    def file(self) -> str:
+        return str(store.instance_file(self.name, self.fingerprint))
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    instance: InstanceRef
+    solver: Solver
+    limits: Limits
+    seed: int = 0
+    group: str = ""
+
+    @cached_property
+    def id(self) -> str:
+        """Changes if and only if the run must be made again."""
+        solver, limits = self.solver, self.limits
+        return store.digest(
+            self.instance.fingerprint,
+            (solver.label, solver.fingerprint, solver.parameters),
+            (float(limits.time_limit), limits.memory_limit_mb, limits.threads),
+            self.seed,
+        )
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> "RunRequest":
+        instance, solver = InstanceRef(**content["instance"]), Solver.from_json(content["solver"])
+        return cls(instance, solver, Limits(**content["limits"]), content["seed"], content["group"])

@@ -1,0 +1,50 @@
+"""One run outside a workflow, under the same limits and checks."""
+
+import json
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cutbench.formats import files, native
+from cutbench.model import Instance, Solution
+from cutbench.running.request import InstanceRef, Limits, RunRequest
+from cutbench.running.runner import Runner
+from cutbench.running.solvers import Solver
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a run ended. `objective` and `bound` are in the user's units; `solution` has been verified."""
+
+    status: str
+    objective: float | None
+    bound: float | None
+    solution: Solution | None
+    timed_out: bool
+    wall_s: float | None
+    message: str
+    statistics: dict[str, Any]
+    log: str
+    certificate: dict[str, Any] | None
+
+
+def run_once(instance: Instance, solver: Solver, limits: Limits, seed: int) -> Result:
+    with tempfile.TemporaryDirectory(prefix="cutbench-") as folder, Runner(root := Path(folder)) as runner:
+        reference = InstanceRef.of(instance)
+        files.write_text(root / reference.file, native.instance_text(instance))
+        row = runner.row(RunRequest(reference, solver, limits, seed))
+        return Result(
+            status=row["status"],
+            objective=row.get("objective"),
+            bound=row["bound"],
+            solution=native.read_solution(instance, root / row["solution_file"]) if "solution_file" in row else None,
+            timed_out=row["timed_out"],
+            wall_s=row.get("wall_s"),
+            message=row["message"],
+            statistics=json.loads(row["statistics"]),
+            log=(root / row["log_file"]).read_text(encoding="utf-8", errors="replace"),
+            certificate=json.loads((root / row["certificate_file"]).read_bytes())
+            if "certificate_file" in row
+            else None,
+        )

@@ -1,0 +1,162 @@
+"""The solvers that a work folder knows: built-in files, entry points, its own files, and its configured commands."""
+
+import ast
+import glob
+import importlib.metadata
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from cutbench.errors import InputError, suggestion
+from cutbench.formats.store import digest
+from cutbench.paths import EXPERIMENT
+from cutbench.running import fingerprints
+
+ENTRY_POINTS = "cutbench.solvers"
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A solver with its parameters set: a Python file, a module's function, or a command."""
+
+    label: str
+    method: str
+    fingerprint: str = ""
+    file: str = ""
+    entry_point: str = ""
+    command: tuple[str, ...] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    inner: "Solver | None" = None
+    threads: int | None = None
+    stamps: Mapping[str, int] = field(default_factory=dict)
+    """When each file of its code was last changed."""
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> "Solver":
+        inner = content["inner"] and cls.from_json(content["inner"])
+        return replace(cls(**content), command=tuple(content["command"]), inner=inner)
+
+    def check_unchanged(self) -> None:
+        """Refuse to go on once the code has been edited: its results would be stored under the old fingerprint."""
+        for name, stamp in self.stamps.items():
+            if fingerprints.stamp(name) != stamp:
+                raise InputError(f"{name} changed while the workflow ran; run the same command again")
+        if self.inner:
+            self.inner.check_unchanged()
+
+
+class Registry:
+    def __init__(self, configured: Mapping[str, Mapping[str, Any]], folder: Path = Path()) -> None:
+        self._configured = configured
+        self._fingerprints: dict[str, tuple[str, dict[str, int]]] = {}
+        points = importlib.metadata.entry_points(group=ENTRY_POINTS)
+        self._methods = _files(EXPERIMENT / "solvers")
+        self._methods |= {p.name: Solver(p.name, p.name, entry_point=p.value) for p in points}
+        self._methods |= _files(folder / "solvers")
+
+    def names(self) -> list[str]:
+        return sorted({*self._methods, *self._configured})
+
+    def describe(self, name: str) -> str:
+        solver = self._defined(name)
+        if solver.command:
+            return " ".join(solver.command)
+        source = _source(solver)
+        summary = (source and ast.get_docstring(fingerprints.syntax_tree(source))) or ""
+        return summary.partition("\n")[0]
+
+    def resolve(self, name: str, parameters: Mapping[str, Any] | None = None) -> Solver:
+        """The solver with these parameters, labelled by them."""
+        solver = self._defined(name)
+        label = ",".join(f"{key}={as_word(value)}" for key, value in sorted((parameters or {}).items()))
+        given = {**solver.parameters, **(parameters or {})}
+        solver = replace(solver, label=f"{solver.label}[{label}]" if label else solver.label, parameters=given)
+        defaults = _defaults(solver)
+        for key in given:
+            if defaults is not None and key not in defaults:
+                raise InputError(f"solver {name}: it has no parameter '{key}'{suggestion(key, defaults)}")
+        if not solver.command and (inner := given.get("solver", (defaults or {}).get("solver"))):
+            solver = replace(solver, inner=self._inner(name, str(inner)))
+        own, stamps = self._fingerprint(solver)
+        return replace(
+            solver, fingerprint=digest(own, solver.inner.fingerprint) if solver.inner else own, stamps=stamps
+        )
+
+    def _inner(self, outer: str, name: str) -> Solver:
+        plain = self._defined(name)
+        if plain.command or "solver" in (_defaults(plain) or {}):
+            raise InputError(f"solver {outer}: its parameter solver must name a plain Python solver, not {name}")
+        inner = self.resolve(name)
+        return replace(inner, fingerprint=digest(inner.fingerprint, inner.parameters))
+
+    def _defined(self, name: str, above: tuple[str, ...] = ()) -> Solver:
+        entry = self._configured.get(name) if name not in above else None
+        if entry is None:
+            if method := self._methods.get(name) or self._methods.get(name.lower().replace("_", "-")):
+                return method
+            raise InputError(f"there is no solver '{name}'{suggestion(name, set(self.names()) - set(above))}")
+        if "command" in entry:
+            if "base" in entry:
+                raise InputError(f"config.yaml, solvers.{name}: give command or base, not both")
+            if len(entry["command"]) == 1 and " {" in entry["command"][0]:
+                raise InputError(
+                    f'config.yaml, solvers.{name}: write the command as a list: [./program, "{{instance}}"]'
+                )
+            base = Solver(name, name, command=tuple(entry["command"]))
+        else:
+            base = self._defined(entry.get("base", name), (*above, name))
+        parameters = {**base.parameters, **entry.get("params", {})}
+        return replace(base, label=name, parameters=parameters, threads=entry.get("threads", base.threads))
+
+    def _fingerprint(self, solver: Solver) -> tuple[str, dict[str, int]]:
+        key = digest(solver.method, solver.command, solver.parameters if solver.command else None)
+        if key not in self._fingerprints:
+            patterns = self._configured.get(solver.method, {}).get("files", [])
+            more = [Path(name) for pattern in patterns for name in sorted(glob.glob(pattern, recursive=True))]
+            stamps: dict[str, int] = {}
+            if solver.command:
+                found = fingerprints.of_command(filled(solver.command, solver.parameters), more, stamps)
+            elif source := _source(solver):
+                module = solver.entry_point.partition(":")[0]
+                marks = [fingerprints.of_file(path) for path in more if path.is_file()]
+                found = digest(fingerprints.of_python(source, stamps, module), solver.entry_point, marks)
+            else:
+                found = digest(solver.entry_point)
+            self._fingerprints[key] = found, stamps
+        return self._fingerprints[key]
+
+
+def as_word(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def filled(command: tuple[str, ...], values: Mapping[str, Any]) -> list[str]:
+    """The command with each known `{name}` replaced, once. Other braces stay as they are."""
+    return [
+        re.sub(r"\{([\w-]+)\}", lambda m: as_word(values[m[1]]) if m[1] in values else m[0], word) for word in command
+    ]
+
+
+def _files(folder: Path) -> dict[str, Solver]:
+    paths = {path.stem.replace("_", "-"): path for path in sorted(folder.glob("*.py")) if path.stem[0] not in "_."}
+    return {name: Solver(name, name, file=str(path.resolve())) for name, path in paths.items()}
+
+
+def _source(solver: Solver) -> Path | None:
+    return Path(solver.file) if solver.file else fingerprints.source_of(solver.entry_point.partition(":")[0])
+
+
+def _defaults(solver: Solver) -> dict[str, Any] | None:
+    """The solver's parameters, with those defaults that are plain text; None if it may take any."""
+    if solver.command:
+        return dict.fromkeys(re.findall(r"\{([\w-]+)\}", " ".join(solver.command)))
+    source, wanted = _source(solver), solver.entry_point.partition(":")[2] or "solve"
+    for node in fingerprints.syntax_tree(source).body if source else ():
+        if isinstance(node, ast.FunctionDef) and node.name == wanted and not node.args.kwarg:
+            named = zip(node.args.kwonlyargs, node.args.kw_defaults, strict=True)
+            defaults = {arg.arg: default.value if isinstance(default, ast.Constant) else None for arg, default in named}
+            return dict.fromkeys(arg.arg for arg in node.args.args[2:]) | defaults
+    return None
