@@ -17,7 +17,8 @@ INSTALL = (
     "python3.12 -m venv .venv-peers && .venv-peers/bin/pip install packingsolver && "
     'export CUTBENCH_PACKINGSOLVER_PYTHON="$PWD/.venv-peers/bin/python"'
 )
-PYTHON = os.environ.get("CUTBENCH_PACKINGSOLVER_PYTHON") or sys.executable
+PACKAGES = {"packingsolver": "CUTBENCH_PACKINGSOLVER_PYTHON"}
+PYTHON = os.environ.get(PACKAGES["packingsolver"]) or sys.executable
 
 
 @cache
@@ -35,7 +36,7 @@ def solve(instance: Instance, run: Run, *, algorithms: str = "strongest") -> Non
     if (version := warm_up()) is None:
         raise NotInstalled(f"PackingSolver is not installed for {PYTHON}; install it with: {INSTALL}")
     several = ("several-sheets", "stock") if instance.minimises else ()
-    require(instance, None, "guillotine", "stages", "kerf", "caps", *several)  # type: ignore[arg-type]
+    require(instance, None, "guillotine", "stages", "kerf", "caps", *several)
     if instance.stages == 1:
         raise Unsupported("cannot honour a limit of one stage")
     items = [n for n, item in enumerate(instance.items) if item.demand != 0]
@@ -108,7 +109,9 @@ def strongest(instance: Instance) -> list[str]:
         return []
     if all(item.demand is None for item in instance.items):
         return ["tree_search_hypergraph_infinite_copies"]
-    return ["tree_search_hypergraph"]
+    # The hypergraph search is exact and quick while few pieces fit a sheet, and hopeless when many do.
+    mean_area = sum(item.area for item in instance.items) / len(instance.items)
+    return ["tree_search_hypergraph"] if instance.sheets[0].area < 25 * mean_area else []
 
 
 def take_bound(instance: Instance, run: Run, objective: str, bound: float) -> None:

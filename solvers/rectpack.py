@@ -1,6 +1,6 @@
 """The rectpack package, a peer: the best of its packing rules and orders that the time limit allows."""
 
-import importlib
+import importlib.metadata
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
@@ -8,10 +8,8 @@ from typing import Any
 from cutbench.model import Instance, Pattern, Placement, Solution
 from cutbench.solver import NotInstalled, Run, Unsupported, require
 
-try:
-    rectpack: Any = importlib.import_module("rectpack")
-except ImportError:
-    rectpack = None
+PACKAGES = {"rectpack": None}
+rectpack: Any = importlib.import_module("rectpack") if any(importlib.metadata.distributions(name="rectpack")) else None
 
 GUILLOTINE = [
     f"Guillotine{fit}{split}"
@@ -25,7 +23,7 @@ def solve(instance: Instance, run: Run) -> None:
     if rectpack is None:
         raise NotInstalled("rectpack is not installed; install it with: pip install rectpack")
     several = ("several-sheets", "stock") if instance.minimises else ()
-    require(instance, None, "guillotine", "kerf", "caps", *several)  # type: ignore[arg-type]
+    require(instance, None, "guillotine", "kerf", "caps", *several)
     if len({instance.may_turn(item) for item in instance.items}) > 1:
         raise Unsupported("cannot honour rotation for some items only")
     for rule, order, choice in settings(instance):

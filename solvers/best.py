@@ -1,0 +1,73 @@
+"""Our own solver: takes every instance, picks a method from its shape, and gives a valid bound."""
+
+from dataclasses import replace
+from typing import Any
+
+from cutbench.algorithms.free import best as free
+from cutbench.algorithms.knapsack import best as knapsack
+from cutbench.algorithms.leftovers.claim import claim_leftovers
+from cutbench.algorithms.nesting import best as nesting
+from cutbench.algorithms.orders import best as orders
+from cutbench.model import Instance, Solution
+from cutbench.solver import Run, Solve
+
+
+def solve(instance: Instance, run: Run) -> None:
+    if instance.leftover:
+        with_leftovers(instance, run)
+    elif instance.minimises or (len(instance.sheets) == 1 and instance.sheets[0].stock != 0):
+        run.call(method(instance))
+    else:
+        on_the_best_sheet(instance, run)
+
+
+def method(instance: Instance) -> Solve:
+    if any(item.notch for item in instance.items):
+        return nesting.solve
+    if instance.cuts == "free":
+        return free.solve
+    return orders.solve if instance.minimises else knapsack.solve
+
+
+def with_leftovers(instance: Instance, run: Run) -> None:
+    """Leftovers do not change the objective, so they are claimed once the search has ended."""
+
+    def pass_on(kind: str, content: Any) -> None:
+        if kind == "solution":
+            run.report(content)
+        elif kind == "bound":
+            run.prove(content)
+        else:
+            run.listener(kind, content)
+
+    search = run.child(replace(instance, leftover=None), run.remaining() - min(0.08 * run.remaining(), 1))
+    search.listener = pass_on
+    if solution := search.call(solve):
+        run.report(claim_leftovers(instance, solution))
+
+
+def on_the_best_sheet(instance: Instance, run: Run) -> None:
+    """Fill each sheet type in stock, the largest first. The bound is the largest of their bounds."""
+    run.report(Solution.of(instance, []))
+    kept: list[int] = []
+    for index, sheet in sorted(enumerate(instance.sheets), key=lambda pair: -pair[1].area):
+        covered = any(sheet.width <= instance.sheets[n].width and sheet.height <= instance.sheets[n].height for n in kept)
+        if sheet.stock != 0 and not covered:
+            kept.append(index)
+    bounds = [0]
+    for position, index in enumerate(kept):
+        sheet = instance.sheets[index]
+        fitting = [n for n, item in enumerate(instance.items) if instance.fits(item, sheet)]
+        if not fitting:
+            continue
+        items = tuple(instance.items[n] for n in fitting)
+        search = run.child(replace(instance, sheets=(sheet,), items=items), run.remaining() / (len(kept) - position))
+        if not run.expired() and (solution := search.call(solve)):
+            patterns = [
+                replace(p, sheet=index, placements=tuple(placed._replace(item=fitting[placed.item]) for placed in p.placements))
+                for p in solution.patterns
+            ]
+            run.report(Solution.of(instance, patterns))
+        densest = max(sheet.area * item.value // item.area for item in items)
+        bounds.append(densest if search.bound is None else search.bound)
+    run.prove(max(bounds))
