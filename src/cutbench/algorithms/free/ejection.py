@@ -1,0 +1,76 @@
+"""A local search that saves a sheet: take one away, and trade its pieces into the others."""
+
+import numpy as np
+
+from cutbench.algorithms.free.board import Column
+from cutbench.algorithms.free.generation import Generator
+from cutbench.algorithms.free.packer import fill
+from cutbench.algorithms.shapes import Floats
+from cutbench.model import Solution
+
+_MOST_SHEETS = 5000
+
+
+class Ejection:
+    """Sheets that cost less than the best solution, and the pieces left over.
+
+    A step fills one or two sheets anew from their own pieces and those left over, and is kept unless their value
+    falls. An item gains value while it is left over, so it soon ejects pieces that are easier to place.
+    """
+
+    def __init__(self, generator: Generator) -> None:
+        self.generator = generator
+        self._boards = {board.sheet: board for board in generator.boards}
+        areas = generator.areas
+        self._sizes = (areas / areas.max()) ** 1.1
+        self._urgency = np.ones(len(areas))
+        self._target = 0
+        self._sheets: list[Column] = []
+        self._left = np.zeros(len(areas), np.int64)
+
+    def search(self, work: float, prices: Floats | None) -> None:
+        """Go on for about `work`. Items are valued by their LP `prices`, or without those by their size."""
+        generator, effort = self.generator, self.generator.effort
+        values = self._sizes if prices is None or not prices.any() else prices / prices.max() + 0.02 * self._sizes
+        stop, haste = effort.spent + work, 0.0007 * 8 ** effort.random.random()
+        while effort.spent < stop and (best := generator.run.best) and not generator.run.proved:
+            if best.objective != self._target:
+                self._restart(best)
+            if not self._sheets:
+                return
+            self._step(values * self._urgency)
+            gains = haste * (self._left > 0) * effort.random.random(len(values))
+            self._urgency += gains + 0.004 * (1 - self._urgency)
+            if not self._left.any():
+                generator.offer((column, 1) for column in self._sheets if len(column.pieces))
+
+    def _restart(self, best: Solution) -> None:
+        self._target, self._sheets = best.objective, []
+        if sum(pattern.count for pattern in best.patterns) > _MOST_SHEETS:
+            return
+        sheets = [column for pattern in best.patterns for column in [Column.of(pattern)] * pattern.count]
+        paid = [column for column in sheets if self._boards[column.sheet].cost]
+        emptiest = min(paid, key=lambda column: self._sizes[column.items].sum() / self._boards[column.sheet].cost)
+        sheets.remove(emptiest)
+        self._sheets, self._left = sheets, emptiest.counts(len(self._left))
+        self._urgency[:] = 1
+
+    def _step(self, values: Floats) -> None:
+        effort, items = self.generator.effort, len(self._left)
+        count = min(1 + (effort.random.random() < 0.8), len(self._sheets))
+        places = effort.random.choice(len(self._sheets), count, replace=False)
+        old = [self._sheets[place] for place in places]
+        left, new = self._left + sum(column.counts(items) for column in old), []
+        for column in old:
+            board = self._boards[column.sheet]
+            layouts = fill(
+                board, values[board.items], np.minimum(board.most, left[board.items]), effort.beam // 2, effort
+            )
+            new.append(board.column(layouts[0] if layouts else np.empty((0, 3), np.int64)))
+            left = left - new[-1].counts(items)
+        if values @ left <= values @ self._left:
+            self._left = left
+            for place, column in zip(places, new, strict=True):
+                self._sheets[place] = column
+            self.generator.pool.add(new)
+        effort.spend(50)

@@ -1,0 +1,83 @@
+"""The open nodes of branch-and-price, and the rules that divide one."""
+
+import heapq
+import itertools
+import math
+from dataclasses import replace
+
+from cutbench.algorithms.free.generation import Generator, Priced
+from cutbench.algorithms.free.node import Node
+from cutbench.algorithms.orders.cuts import TOTAL
+from cutbench.solver import Infeasible
+
+FIRST_WORK = 150_000.0
+
+
+class Tree:
+    """Open nodes, least bound first and then depth first, each with the work that its next visit may take."""
+
+    def __init__(self, generator: Generator) -> None:
+        self.generator = generator
+        self.nodes = 0
+        """The nodes whose pricing has ended."""
+        self._open: list[tuple[int, int, Node, float]] = []
+        self._order = itertools.count(0, -1)
+        self._abandoned = math.inf
+        """The least bound of the nodes that rounding errors kept from being closed or divided."""
+        root = Node.root(generator.instance)
+        if (bound := generator.scale_bound(root)) < math.inf:
+            self._open.append((int(bound), 1, replace(root, bound=int(bound)), FIRST_WORK))
+        self._prove()
+
+    def __bool__(self) -> bool:
+        return bool(self._open)
+
+    def pop(self) -> tuple[Node, float]:
+        return heapq.heappop(self._open)[2:]
+
+    def branch(self, priced: Priced, work: float) -> None:
+        """Close or divide a node that was popped. If its pricing has not ended, it returns with more work."""
+        if not priced.settled:
+            self._push(priced.seeded(), priced.bound, min(1.6 * work, 1e12))
+        else:
+            self.nodes += 1
+            for child in self._children(priced) if priced.bound < self.generator.incumbent else ():
+                if child.demands.any():
+                    self._push(child, priced.bound, FIRST_WORK)
+                else:
+                    self.generator.offer(child.fixed)
+        if self._open and self._open[0][0] >= self.generator.incumbent:
+            self._open.clear()
+        self._prove()
+
+    def _children(self, priced: Priced) -> list[Node]:
+        """Two nodes that cut off the LP's solution, the one to visit first last."""
+        node, lp, generator = priced.seeded(), priced.lp, self.generator
+        if lp is not None and len(generator.boards) > 1:
+            for sheet, count in [(TOTAL, lp.sheets.sum()), *enumerate(lp.sheets)]:
+                if _fractional(count):
+                    return [replace(node, region=region) for region in node.region.split(sheet, math.floor(count))]
+        support = priced.support()
+        if fractional := [(column, usage) for column, usage in support if _fractional(usage)]:
+            column, usage = max(fractional, key=lambda entry: entry[1] % 1)
+            count, price = math.ceil(usage), generator.instance.sheets[column.sheet].cost
+            more = [node.at_least(column, count, price)] if node.holds(column, count) else []
+            return [node.at_most(column, count - 1), *more]
+        generator.offer([*node.fixed, *((column, round(usage)) for column, usage in support)])
+        self._abandoned = min(self._abandoned, priced.bound)
+        return []
+
+    def _push(self, node: Node, bound: float, work: float) -> None:
+        if bound < self.generator.incumbent and not node.region.empty:
+            least = max(int(bound), node.cost)
+            heapq.heappush(self._open, (least, next(self._order), replace(node, bound=least), work))
+
+    def _prove(self) -> None:
+        bound = min(self._open[0][0] if self._open else math.inf, self._abandoned, self.generator.incumbent)
+        if bound == math.inf:
+            raise Infeasible("the sheets in stock cannot hold the items, however they are cut")
+        self.generator.run.prove(int(bound))
+
+
+def _fractional(number: float) -> bool:
+    return abs(number - round(number)) > 1e-6

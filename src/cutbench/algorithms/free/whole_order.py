@@ -1,0 +1,95 @@
+"""A whole order with free cuts: branch-and-price and every heuristic, taking turns."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from cutbench.algorithms.free import harvest
+from cutbench.algorithms.free.ejection import Ejection
+from cutbench.algorithms.free.generation import Generator, Priced
+from cutbench.algorithms.free.node import Node
+from cutbench.algorithms.free.primal import dive, integer_master
+from cutbench.algorithms.free.sequential import ValueCorrection
+from cutbench.algorithms.free.tree import FIRST_WORK, Tree
+
+_MOST_LP_ITEMS = 150
+"""With more item types, and few pieces of each, the LP takes too long to be of use."""
+_MOST_EXACT_PIECES = 12
+"""With more pieces on a sheet, exact pricing rarely ends."""
+
+
+class WholeOrder:
+    """Each turn goes to the method that is furthest behind its share of the work."""
+
+    def __init__(self, generator: Generator) -> None:
+        self.generator, self._effort = generator, generator.effort
+        self._tree = Tree(generator)
+        self._correction, self._ejection = ValueCorrection(generator), Ejection(generator)
+        self._root = self._latest = Priced(Node.root(generator.instance), [], 0)
+        self._used: dict[Callable[[float], None], float] = {}
+
+    @property
+    def open(self) -> bool:
+        return bool(self._tree) and not self.generator.run.proved
+
+    def start(self) -> None:
+        self._correction.start()
+
+    def take_turn(self) -> None:
+        shares = self._shares()
+        method = min(shares, key=lambda method: self._used.get(method, 0))
+        began = self._effort.spent
+        work = min(FIRST_WORK + began / 25, 2e6)
+        method(work)
+        self._used[method] = self._used.get(method, 0) + max(self._effort.spent - began, work / 50) / shares[method]
+
+    def _shares(self) -> dict[Callable[[float], None], float]:
+        demands, best = self._root.node.demands, self.generator.run.best
+        items, pieces = (demands > 0).sum(), demands.sum(dtype=float)
+        sheets = sum(pattern.count for pattern in best.patterns) if best else pieces
+        exact = pieces <= _MOST_EXACT_PIECES * sheets
+        if items > _MOST_LP_ITEMS and sheets < 2 * items and pieces >= 5 * sheets:
+            return {self._eject: 1, self._correct: 1, self._branch: 0.02}
+        return {
+            self._branch: 1.5 if exact else 0.1,
+            self._dive: 1,
+            self._solve_integer: 0.3,
+            self._combine: 1,
+            self._eject: 0.7,
+            self._correct: 0.15,
+        }
+
+    def _branch(self, work: float) -> None:
+        node, work = self._tree.pop()
+        self._latest = self.generator.relax(node, work)
+        if self._tree.nodes == 0:
+            self._root = self._latest
+            if self._root.solved and self._root.lp and self._root.lp.feasible:
+                self.generator.run.record(lp_bound=self._root.lp.value)
+        self._tree.branch(self._latest, work)
+        self.generator.run.record(nodes=self._tree.nodes)
+
+    def _refresh_root(self, work: float) -> Priced:
+        """The root's LP over all that has been found since it was last solved."""
+        if not self._root.solved:
+            self._root = self.generator.relax(replace(self._root.seeded(), bound=0), work, prove=False)
+        return self._root
+
+    def _dive(self, work: float) -> None:
+        deep = self._tree.nodes > 1 and self._effort.random.random() < 0.5
+        dive(self.generator, self._latest if deep else self._refresh_root(work), work)
+
+    def _solve_integer(self, work: float) -> None:
+        integer_master(self.generator, self._latest if self._tree.nodes > 1 else self._root)
+
+    def _combine(self, work: float) -> None:
+        if harvest.applies(self.generator, self._root):
+            harvest.harvest(self.generator, self._root, work)
+            if harvest.applies(self.generator, self._refresh_root(work)):
+                harvest.combine(self.generator, self._root, work)
+
+    def _eject(self, work: float) -> None:
+        lp = self._root.lp
+        self._ejection.search(work, lp.prices if lp and lp.feasible and self._effort.random.random() < 0.6 else None)
+
+    def _correct(self, work: float) -> None:
+        self._correction.cut_order(self._effort.beam)
