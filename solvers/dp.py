@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from cutbench.algorithms.knapsack.unbounded import Grid
+from cutbench.algorithms.knapsack.unbounded import Grid, free_memory_mb
 from cutbench.algorithms.shapes import Shapes, grown_sheet
 from cutbench.model import Instance, Pattern, Solution
 from cutbench.solver import Run, require
-
-LIBRARIES_MB = 300
 
 
 def solve(instance: Instance, run: Run) -> Solution | None:
     require(instance, "max-value", "guillotine", "stages", "kerf")
     shapes = Shapes.of(instance)
-    grid = Grid(shapes, [grown_sheet(instance)], stages=instance.stages, memory_mb=run.memory_limit_mb - LIBRARIES_MB)
+    grid = Grid(shapes, [grown_sheet(instance)], stages=instance.stages, memory_mb=free_memory_mb(run))
     run.record(x_points=len(grid.xs), y_points=len(grid.ys))
 
     values = np.array([instance.items[item].value for item in shapes.item], np.int64)

@@ -109,8 +109,7 @@ def fill_rows(
 
     Of the best cuts of a cell take the one with the least a. Then a <= x / 2, by symmetry, and best(a, y) is more
     than any cut across x gives, or else one of its parts could move to the other side. `spans[a]` holds the columns
-    between which that happens, so a is tried only there. Of two cuts that leave the same rest, the one with the
-    larger a is at least as good, but the other has the narrower span; both are tried.
+    between which that happens, so a is tried only there.
     """
     line, pieces = _line_for(table, ys), np.empty(len(ys), np.int64)
     joined = np.empty(len(ys), table.dtype)
@@ -154,13 +153,16 @@ def trace(layers: Values, axis: int, xs: Ints, ys: Ints, corners: Ints, values: 
     """
     pending = [(len(layers) - 1, axis, i, j, 0, 0)]
     found = [(0, 0, 0)]
+    dearest = layers[0, 0, 0]
+    for s in range(len(values)):
+        dearest = max(dearest, values[s])
     while pending:
         layer, axis, i, j, x, y = pending.pop()
         table = layers[layer]
         if table[i, j] <= 0:
             continue
         best, shape, way, part, other = table[0, 0], -1, -1, 0, 0
-        for s in range(len(values)):
+        for s in range(len(values) if table[i, j] <= dearest else 0):
             if values[s] > best and corners[s, 0] <= i and corners[s, 1] <= j:
                 best, shape = values[s], s
         for across in range(2):
@@ -168,7 +170,7 @@ def trace(layers: Values, axis: int, xs: Ints, ys: Ints, corners: Ints, values: 
                 continue
             points, whole = (xs, i) if across == 0 else (ys, j)
             a, rest = 1, whole
-            while 2 * points[a] <= points[whole]:
+            while best < table[i, j] and 2 * points[a] <= points[whole]:
                 while points[a] + points[rest] > points[whole]:
                     rest -= 1
                 value = table[a, j] + table[rest, j] if across == 0 else table[i, a] + table[i, rest]

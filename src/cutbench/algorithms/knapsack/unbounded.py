@@ -5,8 +5,9 @@ table = grid.solve(values)  # one value for each shape
 table.value(sheet), shapes.place(table.layout(sheet))
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,11 +18,17 @@ from cutbench.algorithms.knapsack.points import floor_index, normal_points, rast
 from cutbench.algorithms.knapsack.recurrence import Values, fill_rows, stack_rows, trace
 from cutbench.algorithms.shapes import Ints, Shapes
 from cutbench.model import Size
-from cutbench.solver import Unsupported
+from cutbench.solver import Run, Unsupported
 
 _SLICE = 200_000_000
 """The most cell updates between two looks at the clock."""
 _WORTH_A_THREAD = 2_000_000
+_LIBRARIES_MB = 300
+
+
+def free_memory_mb(run: Run) -> float:
+    """What a run's limit leaves for tables."""
+    return max(run.memory_limit_mb - _LIBRARIES_MB, 20)
 
 
 class Grid:
@@ -56,14 +63,14 @@ class Grid:
         if needed > memory_mb:
             raise Unsupported(
                 f"the table of {len(self.xs):,} x {len(self.ys):,} points needs {needed:,.0f} MB, "
-                f"and {max(memory_mb, 0):,.0f} MB are free"
+                f"and {memory_mb:,.0f} MB are free"
             )
         # The kernels vectorise along a row, so the side with more points makes the columns.
         self.flipped = len(self.xs) > len(self.ys)
-        order = slice(None, None, -1 if self.flipped else 1)
-        self.axes = (self.xs, self.ys)[order]
-        self.corners = np.column_stack((self.xs.searchsorted(shapes.width), self.ys.searchsorted(shapes.height))[order])
-        self._most_copies = float(widths.max()) * float(heights.max()) / shapes.width / shapes.height
+        self.axes = (self.ys, self.xs) if self.flipped else (self.xs, self.ys)
+        corners = [self.xs.searchsorted(shapes.width), self.ys.searchsorted(shapes.height)]
+        self.corners = np.column_stack(corners[::-1] if self.flipped else corners)
+        self.most_copies = float(widths.max()) * float(heights.max()) / shapes.width / shapes.height
 
     @property
     def cells(self) -> int:
@@ -77,15 +84,25 @@ class Grid:
 
     def solve_until(self, values: Values, expired: Callable[[], bool], threads: int = 1) -> "Table | None":
         """As `solve`, but None as soon as `expired()`, which is asked several times a second."""
+        steps = self.steps(values, threads)
+        try:
+            next(steps)
+            while True:
+                next(steps)
+                if expired():
+                    return None
+        except StopIteration as finished:
+            return finished.value
+
+    def steps(self, values: Values, threads: int = 1) -> Generator[int, None, "Table"]:
+        """As `solve`, in short steps that each yield their cell updates."""
         values = self._narrowed(np.asarray(values))
         shape = (self.stages or 1, len(self.axes[0]), len(self.axes[1]))
         chains = [np.zeros(shape, values.dtype) for _ in range(2 if self.stages else 1)]
         updates = 0
-        if not self.empty:
-            for done in (self._staged if self.stages else self._unstaged)(chains, values, threads):
-                if done is None and expired():
-                    return None
-                updates += done or 0
+        for done in () if self.empty else (self._staged if self.stages else self._unstaged)(chains, values, threads):
+            updates += done
+            yield done
         return Table(self, values, chains, updates)
 
     def _narrowed(self, values: Values) -> Values:
@@ -93,12 +110,12 @@ class Grid:
         if values.dtype.kind == "f":
             return np.ascontiguousarray(values, np.float64)
         values = np.maximum(values, 0)
-        most = (values * self._most_copies).max(initial=0) * (1 + 1e-12)
+        most = (values * self.most_copies).max(initial=0) * (1 + 1e-12)
         if most >= 2**63:
             raise Unsupported("a pattern's value may not fit in 64 bits")
         return values.astype(np.int32 if max(most, values.max(initial=0)) < 2**31 else np.int64)
 
-    def _unstaged(self, chains: list[Values], values: Values, threads: int) -> Iterator[int | None]:
+    def _unstaged(self, chains: list[Values], values: Values, threads: int) -> Iterator[int]:
         xs, ys = self.axes
         spans = np.zeros((len(xs), 2), np.int64)
 
@@ -107,7 +124,7 @@ class Grid:
 
         return _in_slices(fill, xs, len(ys) * (len(xs) + len(ys)) // 4, xs[1], threads)
 
-    def _staged(self, chains: list[Values], values: Values, threads: int) -> Iterator[int | None]:
+    def _staged(self, chains: list[Values], values: Values, threads: int) -> Iterator[int]:
         """Layer k of a chain is the best stack of pieces of layer k - 1; the last layer of chain c cuts across c."""
         single = np.zeros_like(chains[0][0])
         fits = (self.corners < single.shape).all(axis=1)
@@ -126,25 +143,23 @@ class Grid:
 
 def _in_slices(
     fill: Callable[[int, int], int], points: Ints, row_work: int, reach: int | None, threads: int
-) -> Iterator[int | None]:
-    """Call `fill` on the rows from 1 on. Yields each slice's updates, and None between slices.
+) -> Iterator[int]:
+    """Call `fill` on the rows from 1 on. Yields the updates of each slice.
 
     Rows whose points differ by less than `reach` (None: all rows) do not read each other, so threads share them.
     """
     start, step = 1, max(1, _SLICE // (row_work + 1))
-    while start < len(points):
-        stop = min(start + step * threads, len(points))
-        if threads > 1 and reach is not None:
-            stop = min(stop, int(points.searchsorted(points[start] + reach)))
-        if threads > 1 and (stop - start) * row_work > _WORTH_A_THREAD:
-            ends = np.linspace(start, stop, 2 * threads + 1).astype(int)
-            with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as pool:
+        while start < len(points):
+            stop = min(start + step * threads, len(points))
+            if pool and reach is not None:
+                stop = min(stop, int(points.searchsorted(points[start] + reach)))
+            if pool and (stop - start) * row_work > _WORTH_A_THREAD:
+                ends = np.linspace(start, stop, threads + 1).astype(int)
                 yield sum(pool.map(fill, ends[:-1], ends[1:]))
-        else:
-            yield fill(start, stop)
-        start = stop
-        if start < len(points):
-            yield None
+            else:
+                yield fill(start, stop)
+            start = stop
 
 
 @dataclass(frozen=True)
@@ -161,6 +176,11 @@ class Table:
         """The optimum of the rectangle `grid.xs[i]` x `grid.ys[j]` at [i, j]."""
         best = np.maximum(self.chains[0][-1], self.chains[1][-1]) if self.grid.stages else self.chains[0][0]
         return best.T if self.grid.flipped else best
+
+    def staged_cells(self, stages: int, axis: int) -> Values:
+        """As `cells`, within `stages` (at most the grid's) of which the first cuts across `axis`, 0 for x."""
+        layers = self.chains[(axis + self.grid.flipped + len(self.chains[0]) - stages) % 2]
+        return layers[stages - 1].T if self.grid.flipped else layers[stages - 1]
 
     def value(self, sheet: int = 0) -> Any:
         """The optimum of a sheet: a Python int or float, as the values were."""

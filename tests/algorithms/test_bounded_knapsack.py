@@ -1,0 +1,154 @@
+import itertools
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracles.knapsack import optimum, random_instance
+from support import load, needs_data
+
+from cutbench.algorithms.knapsack import best, lagrangian
+from cutbench.algorithms.knapsack.exact import ExactSearch
+from cutbench.algorithms.knapsack.greedy import greedy_layout
+from cutbench.algorithms.knapsack.heuristic import Heuristic
+from cutbench.algorithms.knapsack.problem import Problem
+from cutbench.model import Instance, Item, Sheet
+from cutbench.solver import Run
+from cutbench.verification import verify
+
+CAPS = [None, 0, 1, 1, 2, 2, 3]
+
+
+def checked_run(instance, ticks=float("inf"), **options):
+    """A run that verifies all it is handed, and whose clock advances by one whenever it is read."""
+
+    def check(kind, content):
+        if kind == "solution":
+            assert verify(instance, content).problems == ()
+
+    return Run(instance, ticks, clock=itertools.count().__next__, listener=check, **options)
+
+
+def solved(instance, ticks=float("inf"), **options):
+    run = checked_run(instance, ticks, **options)
+    assert verify(instance, run.call(best.solve)).problems == ()
+    return run
+
+
+def finish(work):
+    try:
+        while True:
+            next(work)
+    except StopIteration as finished:
+        return finished.value
+
+
+def blurred(instance, factor=1000):
+    """The same problem in finer units: each item is a little smaller, but never so that more fits."""
+    rng, kerf = random.Random(0), instance.kerf * factor
+
+    def size(length):
+        return length * factor - rng.randrange(factor // 40)
+
+    items = tuple(replace(item, width=size(item.width), height=size(item.height)) for item in instance.items)
+    sheet = instance.sheets[0]
+    return replace(instance, sheets=(Sheet(sheet.width * factor, sheet.height * factor),), items=items, kerf=kerf)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_optimum_is_found_and_proved(seed):
+    instance = random_instance(seed, caps=CAPS)
+    expected = optimum(instance)
+    dear = replace(instance, items=tuple(replace(item, value=item.value * 2**50) for item in instance.items))
+    for variant, factor in ((instance, 1), (blurred(instance), 1), (dear, 2**50)):
+        run = solved(variant)
+        assert run.best.objective == run.bound == expected * factor
+
+
+@pytest.mark.parametrize("coarse", [False, True])
+@pytest.mark.parametrize("seed", range(200, 300))
+def test_the_exact_search_needs_no_first_solution(monkeypatch, seed, coarse):
+    instance = random_instance(seed, caps=CAPS, types=6)
+    expected = optimum(instance)
+    if coarse:
+        monkeypatch.setattr(lagrangian, "_MOST_POINTS", 19)
+        instance = blurred(instance)
+    problem = Problem(instance, checked_run(instance))
+    if problem.solved:
+        assert expected == 0
+        return
+    relaxation = lagrangian.Lagrangian(problem)
+    relaxed = finish(relaxation.improve())
+    assert problem.bound >= expected
+    problem.value, problem.run.best = 0, None
+    finish(ExactSearch(problem, relaxed, 20).search())
+    assert problem.value == problem.bound == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_heuristic_keeps_every_rule(seed):
+    instance = random_instance(seed, caps=[None, 1, 2, 3, 5], side=60, types=25)
+    instance = replace(instance, sheets=(Sheet(100, 90),), stages=[None, 1, 2, 3, 4, 5, 6, 7][seed % 8])
+    problem = Problem(instance, checked_run(instance))
+    problem.offer(greedy_layout(problem))
+    first = problem.value
+
+    def offer(layout):
+        assert (problem.counts(layout) <= problem.caps).all()
+        problem.run.best = None
+        Problem.offer(problem, layout)
+        values.append(problem.value)
+
+    values, problem.offer = [], offer
+    finish(itertools.islice(Heuristic(problem, 50).search(), 60))
+    assert max(values) >= first
+
+
+def test_a_full_pool_proves_nothing_false():
+    instance = load("small-3")
+    expected = solved(instance).bound
+    problem = Problem(instance, checked_run(instance))
+    relaxed = finish(lagrangian.Lagrangian(problem).improve())
+    search = ExactSearch(problem, relaxed, 20)
+    search.capacity = len(problem.shapes) + 3
+    finish(search.search())
+    assert problem.value <= expected < problem.bound
+
+
+def test_a_large_instance_comes_close_to_its_bound_and_repeats():
+    one, two = (solved(load("small-items-1"), ticks=600) for _ in range(2))
+    assert one.best == two.best
+    assert one.best.objective >= 0.97 * one.bound
+
+
+def test_a_grid_too_large_for_a_table_gets_a_pattern_and_a_bound():
+    rng = np.random.default_rng(0)
+    items = tuple(Item(*rng.integers(3 * 10**6, 3 * 10**7, 2).tolist()) for _ in range(30))
+    run = solved(Instance("huge", "max-value", (Sheet(10**8, 10**8),), items), ticks=200, memory_limit_mb=400)
+    assert 0.95 * 10**16 <= run.best.objective <= run.bound <= 10**16
+
+
+def test_there_is_a_solution_without_any_time():
+    assert solved(load("small-items-2"), ticks=0).best.objective > 0
+
+
+def test_a_sheet_out_of_stock_is_not_cut():
+    run = solved(Instance("none", "max-value", (Sheet(9, 9, stock=0),), (Item(2, 2, 1),)))
+    assert (run.best.patterns, run.bound) == ((), 0)
+
+
+def test_guillotine_patterns_prove_nothing_about_free_cuts():
+    items = (Item(3, 2, 2), Item(2, 3, 2), Item(1, 1, 1))
+    run = solved(Instance("pinwheel", "max-value", (Sheet(5, 5),), items, cuts="free"))
+    assert run.best.objective < 25
+    assert run.bound is None
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("cgcut3", 1860), ("OF2", 2690), ("CU4", 99495), ("CU11", 924696), ("CW8", 4605), ("CW11", 6321)],
+)
+def test_known_optima_are_proved(name, value):
+    run = solved(load(name))
+    assert run.best.objective == run.bound == value
