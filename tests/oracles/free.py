@@ -1,9 +1,11 @@
-"""Brute force for free cuts on tiny sheets, cell by cell, and random instances for it."""
+"""Independent answers for free cuts (brute force cell by cell, and CP-SAT), and random instances for them."""
 
 import itertools
 import math
 import random
 from functools import cache
+
+from ortools.sat.python import cp_model
 
 from cutbench.model import Instance, Item, Sheet
 
@@ -37,6 +39,40 @@ def fits(instance, sheet, counts):
 
     spare = width * height - sum(n * way[0][0] * way[0][1] for n, way in zip(counts, ways, strict=True))
     return spare >= 0 and place(0, tuple(counts), spare)
+
+
+def fits_by_cp_sat(instance):
+    """Whether all demanded pieces fit the first sheet, without kerf."""
+    sheet, model = instance.sheets[0], cp_model.CpModel()
+    along, across = [], []
+    for item in instance.items:
+        sizes = {(item.width, item.height)} | ({(item.height, item.width)} if instance.may_turn(item) else set())
+        for _ in range(item.demand):
+            chosen = []
+            for w, h in sorted(sizes):
+                if w <= sheet.width and h <= sheet.height:
+                    chosen.append(model.new_bool_var(""))
+                    x, y = model.new_int_var(0, sheet.width - w, ""), model.new_int_var(0, sheet.height - h, "")
+                    along.append(model.new_optional_fixed_size_interval_var(x, w, chosen[-1], ""))
+                    across.append(model.new_optional_fixed_size_interval_var(y, h, chosen[-1], ""))
+            model.add_exactly_one(chosen)
+    model.add_no_overlap_2d(along, across)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    return solver.solve(model) != cp_model.INFEASIBLE
+
+
+def tight_set(seed, pieces):
+    """About so many pieces that cover 80 to 100 % of a sheet."""
+    draw = random.Random(seed)
+    while True:
+        sheet = Sheet(draw.randint(12, 40), draw.randint(12, 40), 1)
+        items = []
+        while sum(item.demand for item in items) < pieces:
+            width, height = (draw.randint(2, side * 2 // 3) for side in (sheet.width, sheet.height))
+            items.append(Item(width, height, draw.choice((1, 1, 2)), rotation=draw.random() < 0.2))
+        if 0.8 * sheet.area <= sum(item.area * item.demand for item in items) <= sheet.area:
+            return Instance("tight", "min-cost", (sheet,), tuple(items), "free")
 
 
 def patterns(instance, sheet):

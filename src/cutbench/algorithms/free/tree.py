@@ -41,7 +41,8 @@ class Tree:
             self._push(priced.seeded(), priced.bound, min(1.6 * work, 1e12))
         else:
             self.nodes += 1
-            for child in self._children(priced) if priced.bound < self.generator.incumbent else ():
+            closed = priced.bound >= self.generator.incumbent
+            for child in () if closed else self._split_sheets(priced) or self._split_pattern(priced):
                 if child.demands.any():
                     self._push(child, priced.bound, FIRST_WORK)
                 else:
@@ -50,13 +51,18 @@ class Tree:
             self._open.clear()
         self._prove()
 
-    def _children(self, priced: Priced) -> list[Node]:
-        """Two nodes that cut off the LP's solution, the one to visit first last."""
-        node, lp, generator = priced.seeded(), priced.lp, self.generator
-        if lp is not None and len(generator.boards) > 1:
-            for sheet, count in [(TOTAL, lp.sheets.sum()), *enumerate(lp.sheets)]:
+    def _split_sheets(self, priced: Priced) -> list[Node]:
+        """With several sheet types, two nodes that cut off a fractional number of sheets, in all or of one type."""
+        if priced.lp and len(self.generator.boards) > 1:
+            node = priced.seeded()
+            for sheet, count in [(TOTAL, priced.lp.sheets.sum()), *enumerate(priced.lp.sheets)]:
                 if _fractional(count):
                     return [replace(node, region=region) for region in node.region.split(sheet, math.floor(count))]
+        return []
+
+    def _split_pattern(self, priced: Priced) -> list[Node]:
+        """The nodes that cut a fractional pattern less often and more often; none if the LP's solution is whole."""
+        node, generator = priced.seeded(), self.generator
         support = priced.support()
         if fractional := [(column, usage) for column, usage in support if _fractional(usage)]:
             column, usage = max(fractional, key=lambda entry: entry[1] % 1)
