@@ -89,7 +89,7 @@ def cut_strips(run: Run, direction: str, method: Callable[[Instance], Iterable[S
     for way in DIRECTIONS[direction]:
         for strips in method(instance if way == "horizontal" else transposed(instance)):
             if run.best is None or worth(strips) > run.best.objective:
-                placements = stack(strips) if way == "horizontal" else tuple(map(_reflected, stack(strips)))
+                placements = stack(strips) if way == "horizontal" else tuple(map(reflected, stack(strips)))
                 run.report(Solution.of(instance, [Pattern(0, 1, placements)]))
                 run.record(direction=way, strips=len(strips))
 
@@ -104,6 +104,6 @@ def transposed(instance: Instance) -> Instance:
     return replace(instance, sheets=sheets, items=items)
 
 
-def _reflected(placed: Placement) -> Placement:
+def reflected(placed: Placement) -> Placement:
     """Seen across the diagonal, turns go the other way, and mirroring left to right is top to bottom."""
     return Placement(placed.item, placed.y, placed.x, (2 * placed.mirrored - placed.turns) % 4, placed.mirrored)

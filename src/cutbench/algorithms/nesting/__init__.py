@@ -1,0 +1,1 @@
+"""Nesting of L items by their true shape."""
