@@ -14,7 +14,7 @@ from cutbench.algorithms.free.effort import Effort
 from cutbench.algorithms.free.node import Node
 from cutbench.algorithms.free.packer import fill
 from cutbench.algorithms.free.packing import PackingTest
-from cutbench.algorithms.free.pool import Pool
+from cutbench.algorithms.free.pool import MOST_STORED_PIECES, Pool
 from cutbench.algorithms.orders.cuts import TOTAL, Cut, cost_step
 from cutbench.algorithms.orders.master import Master, Relaxation
 from cutbench.algorithms.orders.pricing import Pricer
@@ -153,7 +153,7 @@ class Generator:
             if lp is None:
                 break
             priced.lp, priced.solved = lp, False
-            if self.effort.spent > stop:
+            if self.effort.spent > stop or sum(len(column.pieces) for column in priced.columns) > MOST_STORED_PIECES:
                 break
             if add(pooled(lp.prices, lp.thresholds, 10 + items // 2)):
                 continue

@@ -50,10 +50,10 @@ class OneSheet:
         # With few pieces the heuristics are soon at their best, and with many the enumeration has little hope.
         guessing, proving = (min(work, 5e4 + work / 6), 2 * work) if pieces <= _FEW_PIECES else (work, work / 10)
         beam = int(min(guessing, 2e6) * 20 / (pieces * (len(board.item) + 20))) + 1
-        stop, fresh = effort.spent + guessing / 2, []
+        stop, fresh = effort.spent + guessing / 2, np.empty((0, 3), np.int64)
         while effort.spent < stop and self.open:
-            fresh += fill(board, self._worths, board.most, beam, effort)
-            self._offer(fresh[-1])
+            fresh = max(fresh, *fill(board, self._worths, board.most, beam, effort), key=self._worth)
+            self._offer(fresh)
         if not self.open:
             return
         outcome = knapsack.search(self._test, self._values, board.most, self._best.objective // self._unit, proving)
@@ -61,7 +61,7 @@ class OneSheet:
             run.report(Solution.of(run.instance, [column.pattern()]))
         run.prove(max(outcome.ceiling * self._unit, self._best.objective))
         if pieces <= _MOST_REFILLED:
-            for layout in (max(fresh, key=self._worth), cornered(board, board.layout(self._best.patterns[0]))):
+            for layout in (fresh, cornered(board, board.layout(self._best.patterns[0]))):
                 self._climb(layout, guessing / 2, beam // 8 + 1)
 
     @property

@@ -7,7 +7,7 @@ from cutbench.algorithms.free.effort import Effort
 from cutbench.algorithms.free.skyline import beam_search
 from cutbench.algorithms.shapes import Floats, Ints
 
-MOST_PIECES = 200_000
+_MOST_PIECES = 200_000
 """No pattern is built with more pieces."""
 _MOST_STATES = 2_000_000
 _MOST_WORK = 30_000_000
@@ -71,7 +71,7 @@ def _fill_above(
         return []
     width, height = (board.width, board.height)[::axes]
     widths, heights = (board.shapes.width[shapes], board.shapes.height[shapes])[::axes]
-    depth = min(board.most_pieces(caps), MOST_PIECES)
+    depth = min(board.most_pieces(caps), _MOST_PIECES)
     span = min(depth, width // widths.min()) + len(ground)
     beam = min(beam, _MOST_STATES // (depth + span + len(caps)), _MOST_WORK // (depth * (len(shapes) + span + 20)))
     keep = keep if keep * depth <= _MOST_STATES // 10 else 1

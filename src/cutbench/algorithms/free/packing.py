@@ -15,8 +15,8 @@ _GLANCE = 4_000
 """The steps of exact search that come before the heuristic packer, and that shrinking a core may take."""
 _LONGEST = 10_000_000
 _MOST_LAYOUTS = 50_000
-_MOST_NODES = 4_000_000
-_MOST_UNDECIDED = 100_000
+_MOST_NODES = 2_000_000
+_MOST_FAILURE_BYTES = 50_000_000
 
 
 class PackingTest:
@@ -33,7 +33,8 @@ class PackingTest:
         self._layouts: list[Ints] = []
         self._holders: defaultdict[tuple[int, int], int] = defaultdict(int)
         """For (item, n), a bit for each remembered layout with at least n pieces of the item."""
-        self._undecided: dict[bytes, int] = {}
+        self._failures: dict[bytes, tuple[int, int]] = {}
+        """For a set that was not packed, the verdict and the steps that were allowed."""
 
     def decide(self, counts: Ints, steps: int) -> tuple[int, Ints]:
         """FITS with a layout that holds at least these pieces, NEVER, or UNKNOWN after about `steps` of search."""
@@ -47,9 +48,9 @@ class PackingTest:
         if (counts @ board.weights).max() > FULL:
             return NEVER, nothing
         steps = min(steps, _LONGEST)
-        tried = self._undecided.get(counts.tobytes(), 0)
-        if tried >= steps:
-            return UNKNOWN, nothing
+        verdict, tried = self._failures.get(key := counts.tobytes(), (UNKNOWN, 0))
+        if verdict == NEVER or tried >= steps:
+            return verdict, nothing
 
         self.tests += 1
         verdict, layout = (UNKNOWN, nothing) if tried else self._search(counts, min(steps, _GLANCE))
@@ -58,8 +59,10 @@ class PackingTest:
             verdict, layout = (FITS, layout) if len(layout) == counts.sum() else self._search(counts, steps)
         if verdict == FITS:
             self._remember(layout, counts)
-        elif verdict == UNKNOWN and len(self._undecided) < _MOST_UNDECIDED:
-            self._undecided[counts.tobytes()] = steps
+        else:
+            if len(self._failures) * (len(key) + 200) > _MOST_FAILURE_BYTES:
+                self._failures.clear()
+            self._failures[key] = verdict, steps
         return verdict, layout
 
     def learn(self, counts: Ints) -> Ints:

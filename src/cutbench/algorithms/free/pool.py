@@ -8,6 +8,7 @@ from cutbench.algorithms.free.board import Column, Key
 from cutbench.algorithms.shapes import Floats, Ints
 
 _MOST_ENTRIES = 600_000
+MOST_STORED_PIECES = 3_000_000
 
 
 class Pool:
@@ -18,7 +19,7 @@ class Pool:
         self._keys: set[Key] = set()
         self._counts = np.zeros((max(_MOST_ENTRIES // max(items, 30), 100), items))
         self._sheets = np.zeros(len(self._counts), np.int64)
-        self._added = 0
+        self._added = self._pieces = 0
 
     @property
     def counts(self) -> Floats:
@@ -27,14 +28,15 @@ class Pool:
 
     def add(self, columns: Iterable[Column]) -> None:
         for column in columns:
-            if column.key not in self._keys:
+            if column.key not in self._keys and self._pieces < MOST_STORED_PIECES:
                 row = self._added % len(self._counts)
                 if row < len(self.columns):
                     self._keys.remove(self.columns[row].key)
+                    self._pieces -= len(self.columns[row].pieces)
                 self.columns[row : row + 1] = [column]
                 self._keys.add(column.key)
                 self._counts[row], self._sheets[row] = column.counts(self._counts.shape[1]), column.sheet
-                self._added += 1
+                self._added, self._pieces = self._added + 1, self._pieces + len(column.pieces)
 
     def pricer(self, demands: Ints) -> Callable[[Floats, Floats, int], list[Column]]:
         """A function of prices, thresholds and a number: so many best columns of the pool, cut to `demands`."""
