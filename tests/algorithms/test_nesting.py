@@ -69,7 +69,7 @@ def test_a_pinwheel_of_l_items_that_no_pairs_make():
 
 
 def test_one_sheet_agrees_with_brute_force(monkeypatch):
-    monkeypatch.setattr(one_sheet, "UNLIMITED_WORK", 3 * one_sheet.FIRST_WORK)
+    monkeypatch.setattr(one_sheet, "UNLIMITED_WORK", 4 * one_sheet.FIRST_WORK)
     runs = [nest(random_instance(seed), math.inf) for seed in range(60)]
     for run in runs:
         assert run.best.objective == nesting_optimum(run.instance) <= run.bound

@@ -2,6 +2,7 @@
 
 from cutbench.algorithms.knapsack import best as knapsack
 from cutbench.algorithms.nesting import one_sheet, whole_order
+from cutbench.algorithms.orders import best as orders
 from cutbench.model import Instance, Solution
 from cutbench.solver import Run, require
 
@@ -10,7 +11,7 @@ def solve(instance: Instance, run: Run) -> Solution | None:
     """Nest the items by their true shape until the bound is met or time runs out. Cuts must be free."""
     if instance.minimises:
         require(instance, "min-cost", "l-items", "kerf", "stock", "several-sheets")
-        whole_order.cut(run, lambda i, r: None)
+        whole_order.cut(run, orders.solve)
     else:
         require(instance, "max-value", "l-items", "kerf", "stock", "caps")
         one_sheet.fill(run, knapsack.solve)
