@@ -8,7 +8,7 @@ from cutbench.algorithms.knapsack import best as knapsack
 from cutbench.algorithms.leftovers.claim import claim_leftovers
 from cutbench.algorithms.nesting import best as nesting
 from cutbench.algorithms.orders import best as orders
-from cutbench.model import Instance, Solution
+from cutbench.model import Instance, Pattern, Solution
 from cutbench.solver import Run, Solve
 
 
@@ -51,23 +51,29 @@ def on_the_best_sheet(instance: Instance, run: Run) -> None:
     run.report(Solution.of(instance, []))
     kept: list[int] = []
     for index, sheet in sorted(enumerate(instance.sheets), key=lambda pair: -pair[1].area):
-        covered = any(sheet.width <= instance.sheets[n].width and sheet.height <= instance.sheets[n].height for n in kept)
+        covered = any(
+            sheet.width <= instance.sheets[n].width and sheet.height <= instance.sheets[n].height for n in kept
+        )
         if sheet.stock != 0 and not covered:
             kept.append(index)
-    bounds = [0]
-    for position, index in enumerate(kept):
-        sheet = instance.sheets[index]
-        fitting = [n for n, item in enumerate(instance.items) if instance.fits(item, sheet)]
-        if not fitting:
-            continue
-        items = tuple(instance.items[n] for n in fitting)
-        search = run.child(replace(instance, sheets=(sheet,), items=items), run.remaining() / (len(kept) - position))
-        if not run.expired() and (solution := search.call(solve)):
-            patterns = [
-                replace(p, sheet=index, placements=tuple(placed._replace(item=fitting[placed.item]) for placed in p.placements))
-                for p in solution.patterns
-            ]
-            run.report(Solution.of(instance, patterns))
-        densest = max(sheet.area * item.value // item.area for item in items)
-        bounds.append(densest if search.bound is None else search.bound)
-    run.prove(max(bounds))
+    bounds = [fill(instance, index, run, run.remaining() / (len(kept) - n)) for n, index in enumerate(kept)]
+    run.prove(max(bounds, default=0))
+
+
+def fill(instance: Instance, index: int, run: Run, time_limit: float) -> int:
+    """Report solutions on one sheet type, and return a bound for it."""
+    sheet = instance.sheets[index]
+    fitting = [n for n, item in enumerate(instance.items) if instance.fits(item, sheet)]
+    items = tuple(instance.items[n] for n in fitting)
+
+    def pass_on(kind: str, content: Any) -> None:
+        for pattern in content.patterns if kind == "solution" else ():
+            placements = tuple(placed._replace(item=fitting[placed.item]) for placed in pattern.placements)
+            run.report(Solution.of(instance, [Pattern(index, 1, placements)]))
+
+    search = run.child(replace(instance, sheets=(sheet,), items=items), time_limit)
+    search.listener = pass_on
+    if items and not run.expired():
+        search.call(solve)
+    densest = max((sheet.area * item.value // item.area for item in items), default=0)
+    return densest if search.bound is None else search.bound

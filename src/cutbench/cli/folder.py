@@ -85,8 +85,7 @@ def fetch(names: tuple[str, ...]) -> None:
         elif name in settings["suites"]:
             wanted += suites.catalogue_entries(settings, suites.Selection([name]))
         else:
-            raise InputError(
-                f"{name}: no such catalogued file or suite{suggestion(name, [*catalogue.entries(), *settings['suites']])}"
-            )
+            known = [*catalogue.entries(), *settings["suites"]]
+            raise InputError(f"{name}: no such catalogued file or suite{suggestion(name, known)}")
     fetched = catalogue.fetch(wanted)
     say(f"Downloaded {fetched} file(s) to {catalogue.cache_folder()}; {len(set(wanted)) - fetched} were there already.")

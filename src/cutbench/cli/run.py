@@ -11,6 +11,9 @@ from cutbench.cli.terminal import say
 from cutbench.errors import InputError
 from cutbench.paths import EXPERIMENT
 
+# With these, what Snakemake prints is what the user asks for, and better than a progress bar.
+_WORDY = {"-n", "--dry-run", "--dryrun", "--verbose", "-p", "--lint", "--executor", "--profile"}
+
 
 class _WithSnakemakeArguments(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -55,21 +58,14 @@ def run(
             os.environ[variable] = os.path.abspath(path)
     workdir.mkdir(parents=True, exist_ok=True)
     os.chdir(workdir)
-    # Snakemake prints the jobs of a dry run, and the state of a cluster, better than a progress bar could.
-    quiet = profile == "local" and not set(passed_on) & {
-        "-n",
-        "--dry-run",
-        "--dryrun",
-        "--verbose",
-        "-p",
-        "--executor",
-        "--profile",
-    }
+    quiet = profile == "local" and not _WORDY & set(passed_on)
+    if quiet:
+        _show_errors_only()
     workflow.request = request = workflow.Request(
         Selection(suites, solvers, time_limit), download, shows_progress=quiet
     )
 
-    arguments = ["--snakefile", str(EXPERIMENT / "Snakefile"), *(["--quiet", "all"] if quiet else [])]
+    arguments = ["--snakefile", str(EXPERIMENT / "Snakefile")]
     arguments += [*(["--cores", str(cores)] if cores else []), "--workflow-profile", str(profile_folder), *passed_on]
     try:
         code = _snakemake(arguments)
@@ -94,6 +90,15 @@ def _profile(name: str) -> Path:
     raise InputError(f"--profile {name}: neither local, nor slurm, nor a folder with a config.yaml")
 
 
+def _show_errors_only() -> None:
+    """Snakemake's own --quiet either leaves its chatter or hides its errors."""
+    import logging
+
+    from snakemake.logging import logger
+
+    logger.addFilter(lambda record: record.levelno >= logging.ERROR)
+
+
 def _snakemake(arguments: list[str]) -> int:
     """Run Snakemake in this process, so that a signal to the command is a signal to the workflow."""
     import io
@@ -103,7 +108,7 @@ def _snakemake(arguments: list[str]) -> int:
 
     said = io.StringIO()
     try:
-        with redirect_stderr(said):  # It announces the profile, whatever --quiet says.
+        with redirect_stderr(said):  # It announces the profile.
             parser, parsed = cli.parse_args(arguments)
     except SystemExit as leaving:
         if leaving.code:

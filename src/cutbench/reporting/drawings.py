@@ -36,7 +36,8 @@ def caption(instance: Instance, pattern: Pattern) -> str:
     sheet = instance.sheets[pattern.sheet]
     used = sum(instance.items[placed.item].area for placed in pattern.placements)
     size = size_text(instance, sheet.width, sheet.height) + (" after trimming" if any(sheet.trim) else "")
-    return f"{pattern.count:,} of {sheet.label or 'sheet'} {size}, {100 * used / sheet.area:.1f} % items"
+    kind = f"sheet{'s' * (pattern.count != 1)}" + (f" ({sheet.label})" if sheet.label else "")
+    return f"{pattern.count:,} {kind} of {size}, {100 * used / sheet.area:.1f}\u00a0% used"
 
 
 def shapes(instance: Instance, pattern: Pattern) -> Iterator[Shape]:

@@ -104,7 +104,7 @@ def _gap_and_time(scores: pd.DataFrame, looks: Looks) -> Figure:
 def _points(axes: Axes, x: pd.Series, y: pd.Series, solver: pd.Series, looks: Looks) -> None:
     palette, markers = ({name: look[key] for name, look in looks.items()} for key in ("color", "marker"))
     for name, chosen in solver.groupby(solver).groups.items():
-        options = {"color": palette[name], "marker": markers[name], "rasterized": len(x) > 1000}
+        options = {"color": palette[name], "marker": markers[name], "s": 45, "rasterized": len(x) > 1000}
         sns.scatterplot(x=x[chosen], y=y[chosen], legend=False, ax=axes, **options)
 
 
@@ -160,7 +160,7 @@ def _leftovers(scores: pd.DataFrame, looks: Looks) -> Figure:
     loss = 100 * scores["loss_area"] / scores["item_area"]
     _points(axes, scores["leftover_count"], loss, scores["solver"], looks)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="Leftovers", ylabel="Loss, % of the item area", ylim=(0, 1.1 * max(loss.max(), 0.1)))
+    axes.set(xlabel="Leftovers", ylabel="Loss, % of the item area", ylim=np.array([-0.05, 1.1]) * max(loss.max(), 0.1))
     return figure
 
 

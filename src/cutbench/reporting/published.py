@@ -116,11 +116,13 @@ def _reproduce(spec: Spec, joined: pd.DataFrame) -> Reproduction:
                 row.append(cell(shown, decimals, verdict, links[n]) if side == "ours" else cell(shown, decimals))
         footer += _mean(column, sides, next(filter(None, reasons), ""), means)
 
+    remarks: list[str] = []
     if any(judged) or means:
-        header += ["Verdict", "Why"]
+        header.append("Verdict")
         for row, verdicts in zip([*rows, footer], [*judged, means], strict=True):
-            row += _explained(verdicts)
-    table = Table(spec["name"], spec["title"], header, rows, spec.get("note", ""), [footer] if means else [])
+            row.append(_overall(verdicts, remarks))
+    note = " ".join([*(f"({n}) {remark}." for n, remark in enumerate(remarks, 1)), spec.get("note", "")])
+    table = Table(spec["name"], spec["title"], header, rows, note, [footer] if means else [])
     counts = Counter(verdict for verdicts in (*judged, means) for verdict, _, _ in verdicts)
     return Reproduction(definitions()["papers"][spec["suite"]], table, counts)
 
@@ -140,10 +142,13 @@ def _mean(column: Spec, sides: dict[str, pd.Series], reason: str, judged: list[t
     return [cells[side] for side in sides]
 
 
-def _explained(verdicts: list[tuple[str, str, str]]) -> list[Cell]:
+def _overall(verdicts: list[tuple[str, str, str]], remarks: list[str]) -> Cell:
+    """A row's verdict, with the numbers of its reasons in `remarks`, to which new ones are added."""
     overall = max((verdict for verdict, _, _ in verdicts), key=list(VERDICTS).index, default="")
-    remarks = [f"{title}: {why or verdict}" for verdict, title, why in verdicts if verdict != "matches"]
-    return [cell(overall, style=overall), cell("; ".join(remarks))]
+    own = [f"{title}: {why}" for _, title, why in verdicts if why]
+    remarks += [remark for remark in own if remark not in remarks]
+    numbers = ",".join(str(remarks.index(remark) + 1) for remark in own)
+    return cell(f"{overall} ({numbers})" if own else overall, style=overall)
 
 
 def summary(found: list[Reproduction]) -> Table:

@@ -1,0 +1,110 @@
+"""A real report, on names that must stay text."""
+
+import csv
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from harness import TINY, cutbench, script, work_folder
+
+from cutbench import load_metrics
+
+pytestmark = pytest.mark.xdist_group("report")
+NAMES = ["<script>document.title='hit'</script>", "=1+1", "a_b & 50% ~^\\{", "../x", "$(touch hit) $x$", "[1]|*"]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+
+
+@pytest.fixture(scope="module")
+def reports(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report") / "with space"
+    folder.mkdir()
+    for number, name in enumerate(NAMES):
+        sheets, items = [{"width": 10, "height": 10, "cost": 3**number}], [TINY["items"][0] | {"label": name}]
+        (folder / f"in {number}.json").write_text(json.dumps(TINY | {"name": name, "sheets": sheets, "items": items}))
+    solvers = {
+        NAMES[4]: script(folder, "loud", f"print({NAMES[0]!r}); write(answer(2))"),
+        "_" + NAMES[0]: {"base": "hff"},
+    }
+    suites = {"../" + NAMES[0]: {"instances": "in *.json", "solvers": list(solvers)}}
+    work_folder(folder, solvers, suites)
+    cutbench("run", cwd=folder)
+    return folder / "reports"
+
+
+def test_names_reach_the_metrics_whole_and_no_path_or_shell(reports):
+    runs = load_metrics(reports.parent)
+    assert set(runs["instance"]) == set(NAMES)
+    assert all(re.fullmatch(r"results/instances/[a-z0-9-]+\.json", name) for name in runs["instance_file"])
+    assert [path.name for path in reports.parent.parent.iterdir()] == ["with space"]
+    assert not list(reports.parent.rglob("hit"))
+
+
+def test_pages_are_offline_escaped_and_lead_to_layouts_and_logs(reports):
+    pages = {path: path.read_text() for path in reports.rglob("*.html")}
+    assert len(pages) == 1 + 2 * len(NAMES)
+    for path, text in pages.items():
+        assert NAMES[0] not in text
+        assert "//" not in "".join(targets := re.findall(r'(?:href|src)="([^"#]+)"', text))
+        assert all((path.parent / target).is_file() for target in targets)
+    assert sum("<polygon" in text for text in pages.values()) == 2 + len(NAMES)
+    assert sum(f"<pre>{NAMES[0]}" in html.unescape(text) for text in pages.values()) == len(NAMES)
+
+
+def test_each_plot_is_svg_and_pdf_with_names_as_text(reports):
+    plots = list((reports / "plots").glob("*.svg"))
+    assert len(plots) == 3
+    for path in plots:
+        assert NAMES[4] in ElementTree.parse(path).getroot().itertext()
+        assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_spreadsheet_would_run_no_name(reports):
+    with next((reports / "tables").glob("*-runs.csv")).open(encoding="utf-8-sig") as file:
+        assert {row["Instance"] for row in csv.DictReader(file)} == set(NAMES) - {"=1+1"} | {"'=1+1"}
+
+
+@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs pdflatex and pdftotext")
+def test_the_latex_compiles(reports, tmp_path):
+    body = "\n\n".join(path.read_text() for path in sorted((reports / "tables").glob("*.tex")))
+    preamble = r"\documentclass{article}\usepackage{booktabs}\usepackage[paperwidth=90cm]{geometry}"
+    (tmp_path / "t.tex").write_text(f"{preamble}\\begin{{document}}\n{body}\\end{{document}}\n")
+    subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, check=True, stdin=subprocess.DEVNULL)
+    text = subprocess.run(["pdftotext", "t.pdf", "-"], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert all(part in text for part in ("<script>", "& 50%", "(touch hit)", "[1]|"))
+
+
+PROBE = """<script type="module">
+const block = [...document.querySelectorAll(".table")].at(-1);
+const rows = () => [...block.querySelector("tbody").rows];
+const column = (n) => rows().filter((r) => !r.hidden).map((r) => r.cells[n].textContent);
+addEventListener("load", () => {
+  const seen = {title: document.title, images: [...document.images].map((image) => image.naturalWidth > 0)};
+  for (const order of ["up", "down"]) { block.querySelectorAll("th button")[4].click(); seen[order] = column(4); }
+  block.querySelector("input").value = "=1+1 FEASIBLE";
+  block.querySelector("input").dispatchEvent(new Event("input"));
+  seen.filtered = column(0);
+  document.body.textContent = "SEEN" + JSON.stringify(seen) + "SEEN";
+});
+</script>"""
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+def test_tables_sort_and_filter_in_a_browser(reports, tmp_path):
+    copy = shutil.copytree(reports, tmp_path / "reports")
+    (copy / "index.html").write_text((reports / "index.html").read_text().replace("</body>", PROBE + "</body>"))
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    command = [CHROMIUM, *flags, "--dump-dom", (copy / "index.html").as_uri()]
+    seen = json.loads(
+        subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout.split("SEEN")[1]
+    )
+    objectives = ["1", "2", "3", "9", "27", "81", "243"]
+    assert (seen["title"], seen["images"]) == ("cutbench report", [True] * 3)
+    assert (seen["up"][:7], seen["down"][:7]) == (objectives, objectives[::-1])
+    assert seen["filtered"] == ["=1+1"]

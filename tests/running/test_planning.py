@@ -1,0 +1,150 @@
+"""The configuration, and what a run's identity depends on."""
+
+import json
+import shutil
+import sys
+
+import pytest
+from harness import TINY, script, work_folder
+
+from cutbench import InputError
+from cutbench.running import config, fingerprints, plan, suites
+from cutbench.running.solvers import Registry
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def planned(*names, **selection):
+    made = plan.make_plan(config.load(), suites.Selection(names, **selection))
+    return [task for task in made.tasks.values() if "runs" in task]
+
+
+def run_ids(*names, **selection):
+    return {
+        (r.solver.label, r.instance.name, r.seed): r.id for task in planned(*names, **selection) for r in task["runs"]
+    }
+
+
+def changed(before, after):
+    assert before.keys() == after.keys()
+    return {key[:2] for key in before if before[key] != after[key]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.filterwarnings("ignore::cutbench.InputNotice")
+def test_a_config_as_people_save_it(folder, encoding):
+    text = "Time_Limit: 2,5\r\n\r\nEDITION: Clean\r\nmemory-limit-mb: 1e3\r\n"
+    text += "suites:\r\n  Tür: {Instances: no, solvers: 010}\r\n"
+    (folder / "config.yaml").write_bytes(text.encode(encoding))
+    settings = config.load()
+    assert (settings["time_limit"], settings["edition"], settings["memory_limit_mb"]) == (2.5, "clean", 1000)
+    assert settings["suites"]["Tür"] == {"instances": [{"from": ["no"]}], "solvers": [{"name": "010"}]}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("suites:\n  s:\n    time_limt: 5", "line 3: suites.s.time_limt: unknown key; did you mean 'time_limit'"),
+        ("threads: 1\ntime_limit: -1", "line 2: time_limit"),
+        ("time_limit: soon", "'soon' is not a number"),
+        ("time_limit: 1,200", "could be 1200"),
+        ("time_limit: 1\ntime_limit: 2", "line 2: time_limit: this key stands twice"),
+        ("edition: cleen", "did you mean 'clean'"),
+        ("solvers: {a: {command: [x, {instance}]}}", "in quotes"),
+        ("suites: [", "bad YAML"),
+        ("solvers: {a: {params: &a {b: *a}}}", "over the limit"),
+        ("suite: cintro", "did you mean 'cintra'"),
+        ("suite: s\nsuites: {s: {include: s}}", "includes itself"),
+        ("suite: s\nsuites: {s: {instances: xu}}", "no solvers"),
+        ("suite: s\nsuites: {s: {instances: '*.json', solvers: dp}}", "no such file"),
+        ("suite: s\nsuites: {s: {instances: xu, solvers: wong}}", "did you mean 'wang'"),
+        ("suite: s\nsuites: {s: {instances: xu, solvers: {name: wang, params: {betta: 1}}}}", "did you mean 'beta'"),
+    ],
+)
+def test_a_bad_config_names_its_cause(folder, text, expected):
+    (folder / "config.yaml").write_text(text)
+    with pytest.raises(InputError, match=expected):
+        planned()
+
+
+def test_grids_and_seeds_multiply_and_batches_are_bounded(folder):
+    grid = {"name": "wang", "params": {"beta": [0.01, 0.03], "beta_of": ["build", "sheet"]}}
+    suite = {"instances": ["large-{1..3}"], "solvers": [grid], "repeats": 2}
+    for more, sizes in (({}, [24]), ({"batch_size": 1}, [1] * 24), ({"batch_seconds": 100}, [8] * 3)):
+        work_folder(folder, suites={"s": suite | more})
+        assert [task["size"] for task in planned()] == sizes
+    assert ("wang[beta=0.01,beta_of=sheet]", "large-2", 1) in run_ids()
+    assert {key[0] for key in run_ids(solvers=["dp"])} == {"dp"}
+
+
+def test_a_limit_set_for_a_built_in_suite_adjusts_it(folder):
+    (folder / "config.yaml").write_text("suites: {quick: {time_limit: 3}}")
+    assert {task["limits"]["time_limit"] for task in planned()} == {3}
+    assert {task["limits"]["time_limit"] for task in planned(time_limit=4)} == {4}
+
+
+def test_a_change_touches_the_runs_that_it_affects_and_no_others(folder):
+    (folder / "solvers").mkdir()
+    (folder / "solvers" / "own.py").write_text("import _kernel\ndef solve(instance, run, *, depth=1): pass")
+    (folder / "solvers" / "_kernel.py").write_text("A = 1")
+    (folder / "other.json").write_text(json.dumps(TINY | {"name": "other"}))
+    solvers = {"command": script(folder, "program", ""), "own": {"params": {"depth": 2}}}
+    suite = {"instances": ["tiny.json", "other.json"], "solvers": ["command", "own", "hff"]}
+    work_folder(folder, solvers, {"s": suite})
+    ids, batches = run_ids(), plan.make_plan(config.load(), suites.Selection()).batches
+
+    work_folder(folder, dict(reversed(solvers.items())), {"s": {key: suite[key][::-1] for key in reversed(suite)}})
+    assert plan.make_plan(config.load(), suites.Selection()).batches == batches
+    for change, affected in (
+        (lambda: (folder / "solvers" / "_kernel.py").write_text("A = 2"), {("own", "tiny"), ("own", "other")}),
+        (lambda: script(folder, "program", "pass"), {("command", "tiny"), ("command", "other")}),
+        (lambda: (folder / "other.json").write_text(json.dumps(TINY | {"name": "other"}, indent=4)), set()),
+        (
+            lambda: (folder / "other.json").write_text(json.dumps(TINY | {"name": "other", "kerf": 1})),
+            {(solver, "other") for solver in suite["solvers"]},
+        ),
+        (
+            lambda: work_folder(folder, solvers | {"own": {"params": {"depth": 3}}}, {"s": suite}),
+            {("own", "tiny"), ("own", "other")},
+        ),
+    ):
+        change()
+        before, ids = ids, run_ids()
+        assert changed(before, ids) == affected
+    assert len(changed(ids, run_ids(time_limit=3))) == 6
+
+
+def test_a_built_in_solver_depends_on_its_own_kernels_only():
+    def sources(name):
+        solver = Registry({}).resolve(name)
+        return " ".join([*solver.stamps, *(solver.inner.stamps if solver.inner else [])])
+
+    assert "knapsack/unbounded.py" in sources("cg")
+    assert "nesting" not in sources("cg")
+    assert "and_or.py" in sources("repeat")
+    assert Registry({}).resolve("repeat", {"solver": "dp"}).fingerprint != Registry({}).resolve("repeat").fingerprint
+
+
+def test_a_solver_edited_during_a_workflow_is_noticed(folder):
+    solver = Registry({"s": script(folder, "s", "")}).resolve("s")
+    solver.check_unchanged()
+    shutil.move(shutil.copy(sys.executable, folder / "later"), folder / "s.py")
+    with pytest.raises(InputError, match="changed while"):
+        solver.check_unchanged()
+
+
+def test_files_with_one_name_stay_apart(folder):
+    (folder / "copy.json").write_text(json.dumps(TINY | {"kerf": 1}))
+    work_folder(folder, suites={"s": {"instances": ["*.json"], "solvers": ["hff"]}})
+    assert {key[1] for key in run_ids()} == {"tiny (copy.json)", "tiny (tiny.json)"}
+
+
+def test_a_librarys_version_is_part_of_the_fingerprint(folder, monkeypatch):
+    (path := folder / "s.py").write_text("import numpy")
+    before = fingerprints.of_python(path, {})
+    monkeypatch.setattr(fingerprints, "_version", lambda *_: "another")
+    assert fingerprints.of_python(path, {}) != before

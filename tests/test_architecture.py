@@ -1,0 +1,43 @@
+"""Imports point down only."""
+
+import ast
+
+import pytest
+
+from cutbench.paths import EXPERIMENT, PACKAGE
+
+BASE = {"errors", "locks", "model", "paths", "solver", "__version__"}
+MAY_IMPORT = {
+    "verification": BASE - {"solver"},
+    "algorithms": BASE,
+    "formats": BASE,
+    "running": BASE | {"formats", "verification"},
+    "reporting": BASE | {"formats", "verification"},
+}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def layers(paths):
+    return {name.split(".")[1] for path in paths for name in imported(path) if name.startswith("cutbench.")}
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_a_layer_imports_only_those_below(layer):
+    assert layers((PACKAGE / layer).rglob("*.py")) <= MAY_IMPORT[layer] | {layer}
+
+
+def test_the_base_imports_no_layer():
+    assert layers(PACKAGE / f"{name}.py" for name in BASE - {"__version__"}) <= BASE
+
+
+def test_solvers_see_neither_published_values_nor_the_verifier():
+    paths = list((EXPERIMENT / "solvers").glob("*.py"))
+    assert layers(paths) <= BASE - {"paths"} | {"algorithms"}
