@@ -13,6 +13,7 @@ from cutbench.algorithms.orders.cuts import Region
 _MOST_COLUMNS = 400
 _MOST_ITEMS = 100
 _TRIES = 2
+_LEAST_WORK = 50_000
 
 
 def integer_master(generator: Generator, priced: Priced) -> None:
@@ -51,7 +52,7 @@ def integer_master(generator: Generator, priced: Priced) -> None:
 
 
 def dive(generator: Generator, priced: Priced, work: float) -> None:
-    """Fix patterns that the LP uses and price again, depth first, for about `work` after the first dead end.
+    """Fix patterns that the LP uses and price again, depth first, until the first dead end after `work`.
 
     Pricing is heuristic here, so a dive proves nothing.
     """
@@ -65,7 +66,8 @@ def dive(generator: Generator, priced: Priced, work: float) -> None:
         elif not node.demands.any():
             generator.offer(node.fixed)
         else:
-            stack.append(_roundings(generator, generator.relax(node, max(work, 50_000), prove=False)))
+            allowance = max(stop - effort.spent, _LEAST_WORK)
+            stack.append(_roundings(generator, generator.relax(node, allowance, prove=False)))
 
 
 def _roundings(generator: Generator, priced: Priced) -> Iterator[Node]:

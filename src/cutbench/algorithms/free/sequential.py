@@ -17,8 +17,9 @@ class ValueCorrection:
     def __init__(self, generator: Generator) -> None:
         self.generator = generator
         self._areas = generator.areas
-        self._sizes = (self._areas / self._areas.max()) ** 1.05
+        self._sizes = (self._areas / self._areas.max()) ** 1.01
         self._urgency = np.ones(len(self._areas))
+        self._work_per_beam = 1.0
 
     def start(self) -> None:
         """A few quick passes."""
@@ -26,12 +27,18 @@ class ValueCorrection:
         stop = effort.spent + _STARTING_WORK
         for beam in (1, 4, 4, 8, 8, 16, 16, 16, 16, 16):
             if not self.generator.run.proved and effort.spent < stop:
-                self.cut_order(beam)
+                self._cut_order(beam)
 
-    def cut_order(self, beam: int) -> None:
+    def take_turn(self) -> None:
+        """A pass with a wide beam, but no longer than twice the run so far."""
+        effort = self.generator.effort
+        widest = 2 * effort.spent / self._work_per_beam
+        self._cut_order(int(min(effort.beam * 6 ** effort.random.random(), widest)) + 1)
+
+    def _cut_order(self, beam: int) -> None:
         """One pass. It offers its solution, and leaves its patterns in the pool."""
         generator, effort = self.generator, self.generator.effort
-        node = Node.root(generator.instance)
+        node, began = Node.root(generator.instance), effort.spent
         demands, values = node.demands, self._sizes * self._urgency
         cheapest = min(board.cost / board.area for board in generator.boards)
         waste = np.zeros(len(demands))
@@ -55,5 +62,6 @@ class ValueCorrection:
             effort.spend(100)
         if not node.demands.any():
             generator.offer(node.fixed)
+        self._work_per_beam = (effort.spent - began + 1) / beam
         waste = (waste + _MOST_WASTE * node.demands) / np.maximum(demands, 1)
         self._urgency += effort.random.uniform(0.05, 0.3) * (np.maximum(waste, 1) - self._urgency)

@@ -13,8 +13,10 @@ from cutbench.algorithms.free.tree import FIRST_WORK, Tree
 
 _MOST_LP_ITEMS = 150
 """With more item types, and few pieces of each, the LP takes too long to be of use."""
-_MOST_EXACT_PIECES = 12
+_MOST_EXACT_PIECES = 10
 """With more pieces on a sheet, exact pricing rarely ends."""
+_HEAD_START = 400_000
+"""The work that value correction does alone where there are more."""
 
 
 class WholeOrder:
@@ -25,6 +27,7 @@ class WholeOrder:
         self._tree = Tree(generator)
         self._correction, self._ejection = ValueCorrection(generator), Ejection(generator)
         self._root = self._latest = Priced(Node.root(generator.instance), [], 0)
+        self._pieces = sum(self._root.node.demands.tolist())
         self._used: dict[Callable[[float], None], float] = {}
 
     @property
@@ -33,6 +36,8 @@ class WholeOrder:
 
     def start(self) -> None:
         self._correction.start()
+        while self.open and not self._few_pieces() and self._effort.spent < _HEAD_START:
+            self._correction.take_turn()
 
     def take_turn(self) -> None:
         shares = self._shares()
@@ -42,21 +47,29 @@ class WholeOrder:
         method(work)
         self._used[method] = self._used.get(method, 0) + max(self._effort.spent - began, work / 50) / shares[method]
 
+    def _sheets(self) -> float:
+        """The sheets of the best solution; without one, the pieces."""
+        best = self.generator.run.best
+        return sum(pattern.count for pattern in best.patterns) if best else self._pieces
+
+    def _few_pieces(self) -> bool:
+        return self._pieces <= _MOST_EXACT_PIECES * self._sheets()
+
     def _shares(self) -> dict[Callable[[float], None], float]:
-        demands, best = self._root.node.demands, self.generator.run.best
-        items, pieces = (demands > 0).sum(), demands.sum(dtype=float)
-        sheets = sum(pattern.count for pattern in best.patterns) if best else pieces
-        exact = pieces <= _MOST_EXACT_PIECES * sheets
-        if items > _MOST_LP_ITEMS and sheets < 2 * items and pieces >= 5 * sheets:
-            return {self._eject: 1, self._correct: 1, self._branch: 0.02}
-        return {
-            self._branch: 1.5 if exact else 0.1,
+        items, sheets = (self._root.node.demands > 0).sum(), self._sheets()
+        if items > _MOST_LP_ITEMS and sheets < 2 * items and self._pieces >= 5 * sheets:
+            return {self._correct: 1, self._eject: 0.05, self._branch: 0.01}
+        shares: dict[Callable[[float], None], float] = {
+            self._branch: 1.5,
             self._dive: 1,
             self._solve_integer: 0.3,
             self._combine: 1,
-            self._eject: 0.7,
-            self._correct: 0.15,
+            self._eject: 0.5,
+            self._correct: 0.3,
         }
+        if not self._few_pieces():
+            shares |= {self._branch: 0.1, self._combine: 0.5, self._correct: 2}
+        return shares
 
     def _branch(self, work: float) -> None:
         node, work = self._tree.pop()
@@ -92,4 +105,4 @@ class WholeOrder:
         self._ejection.search(work, lp.prices if lp and lp.feasible and self._effort.random.random() < 0.6 else None)
 
     def _correct(self, work: float) -> None:
-        self._correction.cut_order(self._effort.beam)
+        self._correction.take_turn()
