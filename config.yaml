@@ -116,7 +116,12 @@ suites:
     groups:
       several sheet sizes:
         instances: ["gcut{1..12}v", "gcut{1..12}vr"]
-        solvers: [best, packingsolver, rectpack]
+        solvers:
+          - best
+          - rectpack
+          - packingsolver
+          # No one setting of the peer is the strongest on all of these.
+          - {name: packingsolver, params: {algorithms: [sequential_value_correction, sequential_single_knapsack]}}
       bounded knapsack:
         instances: ["cgcut{1..3}", OF1, OF2, W, "CU{1..11}", "CW{1..11}"]
         solvers: [best, packingsolver]
@@ -135,3 +140,12 @@ suites:
       workshop:
         instances: ["workshop-{1..10}", "workshop-tenfold-{1..10}"]
         solvers: [best, packingsolver, rectpack]
+
+  proofs:
+    description: What best can prove in a minute
+    solvers: [best]
+    time_limit: 60
+    batch_seconds: 400
+    groups:
+      several sheet sizes: {instances: ["gcut{1..12}v", "gcut{1..12}vr"]}
+      free cuts: {instances: [*free-cuts]}

@@ -18,7 +18,7 @@ from cutbench.paths import EXPERIMENT
 from cutbench.running import config
 
 pytestmark = pytest.mark.filterwarnings("ignore::cutbench.InputNotice")
-HOSTILE = ["<script>", "=1+1", "'=1", "a_b & 50%", "../x", "$(x)", '"q", r; s', "-5", "@x", "Tür", "Total"]
+HOSTILE = ["<script>", "=1+1", "'=1", "a_b & 50%", "../x", "$(x)", '"q", r; s', "-5", "@x", "Tür"]
 labels = st.sampled_from(["", *HOSTILE])
 
 

@@ -9,6 +9,7 @@ from cutbench.errors import InputError
 from cutbench.formats.grids import Cell, Grid, unguarded
 from cutbench.formats.numbers import show
 
+TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt)\b:?")
 _MIGHT_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _YES = {"1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sim", "on"}
 _NO = {"0", "false", "f", "no", "n", "none", "-", "nein", "falsch", "non", "faux", "nao", "off"}
@@ -24,6 +25,12 @@ def yes_or_no(cell: Cell, place: str, column: str) -> bool | None:
     if (word := folded(cell)) and word not in _YES | _NO:
         raise InputError(f"{place}: {column} must be yes or no, not {str(cell)[:40]!r}")
     return word in _YES if word else None
+
+
+def refuse_total(first: Cell, place: str) -> None:
+    """A row of sums would pass for a part."""
+    if TOTAL.fullmatch(folded(first)):
+        raise InputError(f"{place}: this looks like a row of totals; delete it, or rename the part")
 
 
 def label(cell: Cell) -> str:

@@ -13,6 +13,10 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[A-Za-z][\xa1-\xac\xae-\xb3\xb5-\xbf
 
 def decode_legacy(content: bytes, source: str) -> str:
     """The text in the likeliest Windows code page. Digits are the same in all, so only labels depend on the choice."""
+    as_utf8 = content.decode(errors="replace")
+    if sum(not sign.isascii() for sign in as_utf8) > 3 * as_utf8.count("\ufffd"):
+        line = as_utf8.partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"{source}, line {line}: a byte that is not UTF-8 in UTF-8 text; mend it, or use --encoding")
     encoding = "cp1252"
     if _NOT_WESTERN.search(content):
         match = charset_normalizer.from_bytes(content, cp_isolation=_CANDIDATES).best()

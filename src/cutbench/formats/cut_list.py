@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from cutbench.errors import InputError, notice
-from cutbench.formats.cells import Numbers, folded, label, yes_or_no
+from cutbench.formats.cells import TOTAL, Numbers, folded, label, refuse_total, yes_or_no
 from cutbench.formats.fields import Row
 from cutbench.formats.grids import Cell, Grid, csv_text, read_grid
 from cutbench.formats.numbers import show
@@ -28,7 +28,6 @@ _NAMES = {
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split("|")}
 _UNIT = re.compile(r"[\s(\[]*(?<![a-z])(mm|cm|m|inches|inch|in|\"|\u2033)[.)\]]*$", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\b")
 
 
 def read_draft(content: bytes, source: str, options: ReadOptions) -> dict[str, Any]:
@@ -45,9 +44,10 @@ def read_draft(content: bytes, source: str, options: ReadOptions) -> dict[str, A
     for number, cells in grid.rows:
         first = folded(next(cell for cell in cells if cell != ""))
         is_comment = first.startswith("#") and sum(cell != "" for cell in cells) == 1
-        if (_TOTAL.match(first) or is_comment) and all(cells[columns[side]] == "" for side in sides):
+        if (TOTAL.match(first) or is_comment) and all(cells[columns[side]] == "" for side in sides):
             notice(f"{grid.place(number)}: left out as a {'comment' if is_comment else 'total'}")
         else:
+            refuse_total(cells[columns["label"]] if "label" in columns else first, grid.place(number))
             rows.append((grid.place(number), {role: cells[index] for role, index in columns.items()}))
     _strip_units(rows, sides, [grid.header[columns[side]] for side in sides], source)
     _check_one_material(rows)

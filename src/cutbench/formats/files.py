@@ -36,7 +36,7 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
 def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     """Text in the stated encoding, the marked one, UTF-16 or UTF-8, or else a Windows code page."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if not marked and b"\0" in content[:200]:
+    if not marked and content[:200].count(0) > len(content[:200]) / 5:
         marked = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
     try:
         text = content.decode(marked or encoding or "utf-8")

@@ -8,6 +8,7 @@ from fractions import Fraction
 _DECIMAL = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,2})?", re.ASCII)
 _MIXED = re.compile(r"(?:(\d{1,20})[ -]+)?(\d{1,20}) */ *(\d{1,20})", re.ASCII)
 _VULGAR = re.compile("[\u00bc-\u00be\u2150-\u215e]")
+_WIDE_SIGNS = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in b"0123456789./-"}
 
 
 def parse_number(text: str) -> Fraction:
@@ -15,7 +16,7 @@ def parse_number(text: str) -> Fraction:
     plain = text.strip()
     if not plain.isascii():
         plain = _VULGAR.sub(lambda m: " " + unicodedata.normalize("NFKC", m[0]).replace("\u2044", "/"), plain)
-        plain = " ".join(plain.replace("\u2212", "-").split())
+        plain = " ".join(plain.translate(_WIDE_SIGNS).split())
     if _DECIMAL.fullmatch(plain):
         return Fraction(plain)
     if (mixed := _MIXED.fullmatch(plain)) and int(mixed[3]):

@@ -7,7 +7,7 @@ from typing import Any
 
 from cutbench.errors import InputError, notice, suggestion
 from cutbench.formats import files
-from cutbench.formats.cells import Numbers, folded, label, yes_or_no
+from cutbench.formats.cells import Numbers, folded, label, refuse_total, yes_or_no
 from cutbench.formats.fields import Fields, Row
 from cutbench.formats.grids import csv_text, read_grid
 from cutbench.formats.numbers import show
@@ -80,17 +80,25 @@ def _rows(path: Path, kind: str, options: ReadOptions) -> list[Row]:
             return []
         raise InputError(f"{file}: no header row with the columns {' and '.join(sorted(needed)).upper()}")
     header = titles(grid.header)
+    for index, title in enumerate(header):
+        filled = [(number, cells[index]) for number, cells in grid.rows if cells[index] != ""]
+        if filled and title not in _COLUMNS[kind]:
+            # Every constraint that the peer knows is a number, so a column of words is a remark.
+            if any(not str(cell)[0].isalpha() for _, cell in filled):
+                cause = f"the column '{grid.header[index]}' is not supported{suggestion(title, _COLUMNS[kind])}"
+                raise InputError(f"{grid.place(filled[0][0])}: {cause}")
+            notice(f"{file}: the column '{grid.header[index]}' is not used")
+        elif filled and header.count(title) > 1:
+            raise InputError(f"{file}: the column '{grid.header[index]}' stands twice")
     rows = []
     for number, cells in grid.rows:
-        rows.append(Row(grid.place(number), {t: c for t, c in zip(header, cells, strict=True) if c != ""}))
-        for title in rows[-1]:
-            if title not in _COLUMNS[kind] or header.count(title) > 1:
-                cause = (
-                    "stands twice"
-                    if title in _COLUMNS[kind]
-                    else "is not supported" + suggestion(title, _COLUMNS[kind])
-                )
-                raise InputError(f"{grid.place(number)}: the column '{grid.header[header.index(title)]}' {cause}")
+        row = Row(
+            grid.place(number), {t: c for t, c in zip(header, cells, strict=True) if c != "" and t in _COLUMNS[kind]}
+        )
+        refuse_total(row.get("id", ""), row.place)
+        if kind == "items" and "copies" in header and "copies" not in row:
+            raise InputError(f"{row.place}: COPIES is missing")
+        rows.append(row)
     numbers = Numbers(grid, (c for row in rows for t, c in row.items() if t not in _WORDS), options.decimal)
     for row in rows:
         row.update({title: numbers.plain(cell, row.place, title) for title, cell in row.items() if title not in _WORDS})
