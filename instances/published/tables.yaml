@@ -6,7 +6,7 @@
 # tolerance, differs if one of its `reasons` holds, and is else better or worse. `mean` judges the column's mean.
 
 papers:
-  cintra: Cintra, "O problema de corte de guilhotina com placas variadas"
+  cintra: Cintra, guillotine cutting with several sheet sizes
   lima-queiroz: Lima and Queiroz, branch-and-price for free cuts
   cherri: Cherri, Vianna and Arenales, usable leftovers
   marcelino: Marcelino, two stages and L items
@@ -167,16 +167,17 @@ tables:
       - &time {title: Time s, ours: repair_wall_s, decimals: 2}
       - &gain
         title: Gain over Wang %
+        paper: .nan
         ours: 100 * (repair_objective - start_objective) / start_objective
         decimals: 1
-        mean: {paper: 15.2, reason: "printed as 15.2, on other draws"}
+        mean: {paper: 15.2, reason: the paper has other draws}
   - name: silveira-morabito-table-3
     title: "Silveira and Morabito, table 3: small items, on NEW DRAWS of the paper's recipe"
     suite: silveira-morabito
     group: new draws with small items
     runs: *silveira
     note: *draws
-    columns: [*x, *y, *wang, *bound, *christ, *fact, *time, {<<: *gain, mean: {paper: 8.0, reason: "printed as 8.0, on other draws"}}]
+    columns: [*x, *y, *wang, *bound, *christ, *fact, *time, {<<: *gain, mean: {paper: 8.0, reason: the paper has other draws}}]
 
 # A study adds up `sums` by a parameter or a column, and states the change from `against` to `try`.
 studies:

@@ -13,8 +13,8 @@ from cutbench.cli.progress import Watcher
 from cutbench.cli.terminal import plain_errors, say
 from cutbench.formats import catalogue, store
 from cutbench.locks import locked
-from cutbench.paths import EXPERIMENT, PACKAGE
-from cutbench.running import config, fingerprints, host_client, plan, stages, suites, supervisor
+from cutbench.reporting.folder import code_fingerprint
+from cutbench.running import config, host_client, plan, stages, suites, supervisor
 
 HARNESS_MB = 600
 """Of a job's memory, for Snakemake, the batch, the solver's host and the verifier."""
@@ -45,7 +45,7 @@ class Campaign:
         self._plan = plan.Plan()
         self._watcher: Watcher | None = None
         self._finished = self._is_dry_run = bool(workflow.output_settings.dryrun)
-        self.report_fingerprint = ""
+        self.report_fingerprint = code_fingerprint()
         stages.own_jobs()
         # Snakemake reads the Snakefile again in each job on a cluster. There, the job's task file is all it needs.
         if workflow.is_main_process:
@@ -68,10 +68,6 @@ class Campaign:
         self._lock = None if self._is_dry_run else _folder_lock()
         self._plan = plan.make_plan(settings, request.selection)
         self._plan.forget_broken_promises()
-        sources = sorted([*(PACKAGE / "reporting").glob("**/*.*"), *(EXPERIMENT / "instances" / "published").iterdir()])
-        self.report_fingerprint = store.digest(
-            [fingerprints.of_file(p) for p in sources if "__pycache__" not in p.parts]
-        )
 
     def _task(self, wildcards: Any) -> plan.Task:
         return self._plan.tasks.get(wildcards.job) or plan.read_task(wildcards.job)

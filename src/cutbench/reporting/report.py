@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,8 @@ import pandas as pd
 from cutbench.errors import InputError
 from cutbench.formats import files, metrics, native, store
 from cutbench.model import Instance, Solution
-from cutbench.reporting import contradictions, figures, pages, plots, published, standings, studies
+from cutbench.reporting import contradictions, pages, published, standings, studies
+from cutbench.reporting.folder import Folder, Made
 from cutbench.reporting.tables import Table, cell, is_missing
 
 MOST_ROWS = 5000
@@ -19,7 +22,6 @@ MOST_ROWS = 5000
 MOST_PIECES = 20_000
 """Drawn on a run's page."""
 _GALLERY = 6
-_MANIFEST = store.REPORTS / ".files.json"
 
 
 @dataclass
@@ -46,7 +48,7 @@ def write(output: Path) -> None:
     refuted = contradictions.find(runs)
     runs["refuted"] = runs["run_id"].isin({contradiction.claimant for contradiction in refuted})
 
-    report = _Report()
+    folder = Folder()
     sections, reproductions = [], []
     outcomes: dict[str, Any] = {}
     for (is_study, suite), own in runs.groupby(["is_study", "suite"]):
@@ -56,7 +58,7 @@ def write(output: Path) -> None:
         if is_study and tables:
             groups = [Group("", [], standings.all_runs(standings.scored(own), f"{store.slug(suite)}-runs"))]
         else:
-            groups = [report.group(suite, str(title), group) for title, group in own.groupby("group")]
+            groups = [_group(folder, suite, str(title), group) for title, group in own.groupby("group")]
         sections.append(Section(suite, bool(is_study), tables, groups))
         outcomes[suite] = _outcome(own, found)
 
@@ -65,13 +67,13 @@ def write(output: Path) -> None:
         *overview,
         *(t for s in sections for t in (*s.tables, *(t for g in s.groups for t in (*g.tables, g.runs)))),
     ]
-    for table in tables:
-        report.add_table(table)
+    folder.provide(list(map(_identity, runs.to_dict("records"))), partial(_table_files, tables))
+    folder.provide("style", lambda: [("runs/style.css", pages.render("style.css").encode(), "")])
     shown = {c.run_id for table in tables for row in table.rows[:MOST_ROWS] for c in row}
     shown |= {exhibit["run"]["run_id"] for s in sections for group in s.groups for exhibit in group.gallery}
     for run in runs[runs["run_id"].isin(shown)].drop_duplicates("run_id").to_dict("records"):
-        report.add_run_page(run)
-    report.finish()
+        folder.provide(_identity(run), partial(_run_page, run))
+    folder.finish()
 
     summary = {"suites": outcomes, "contradictions": [contradiction.text for contradiction in refuted]}
     files.write_text(store.SUMMARY, json.dumps(summary, indent=1))
@@ -79,70 +81,70 @@ def write(output: Path) -> None:
     files.write_text(output, pages.render("index.html", most_rows=MOST_ROWS, slug=store.slug, **content))
 
 
-class _Report:
-    """Writes the files beside the page, and in the end removes those that only an earlier report had."""
+def _identity(run: dict[Any, Any]) -> list[Any]:
+    """What tells this row from any that looks different."""
+    return [run[key] for key in ("run_id", "finished_at", "suite", "group", "edition", "refuted")]
 
-    def __init__(self) -> None:
-        self._written: set[str] = set()
-        self._add("runs/style.css", pages.render("style.css").encode())
 
-    def group(self, suite: str, title: str, runs: pd.DataFrame) -> Group:
-        stem = store.slug(suite) + (f"--{store.slug(title)}" if title else "")
-        scores = standings.scored(runs)
-        tables = [standings.summary(scores, f"{stem}-solvers"), standings.head_to_head(scores, f"{stem}-pairs")]
-        group = Group(title, [table for table in tables if table.rows], standings.all_runs(scores, f"{stem}-runs"))
-        with figures.style():
-            for name, caption, figure in plots.of_group(scores):
-                for kind in ("svg", "pdf"):
-                    self._add(f"plots/{stem}-{name}.{kind}", figures.rendered(figure, kind))
-                    figure.set_layout_engine("none")
-                group.plots.append((f"{stem}-{name}", caption))
-        best = scores[scores["objective"] == scores["best"]].sort_values("loss_area", kind="stable")
-        for run in best.drop_duplicates("instance").sort_index().head(_GALLERY).to_dict("records"):
-            if answer := _answer(run):
-                few = [pattern for pattern in answer[1].patterns if len(pattern.placements) <= MOST_PIECES // 20]
-                share = _GALLERY // min(best["instance"].nunique(), _GALLERY)
-                group.gallery += [{"run": run, "instance": answer[0], "pattern": pattern} for pattern in few[:share]]
-        return group
+def _group(folder: Folder, suite: str, title: str, runs: pd.DataFrame) -> Group:
+    stem = store.slug(suite) + (f"--{store.slug(title)}" if title else "")
+    scores = standings.scored(runs)
+    tables = [standings.summary(scores, f"{stem}-solvers"), standings.head_to_head(scores, f"{stem}-pairs")]
+    made = folder.provide([stem, *map(_identity, runs.to_dict("records"))], partial(_plot_files, stem, scores))
+    shown = [(name.removesuffix(".svg"), caption) for name, caption in made.items() if name.endswith(".svg")]
+    filled = [table for table in tables if table.rows]
+    return Group(title, filled, standings.all_runs(scores, f"{stem}-runs"), shown, list(_gallery(scores)))
 
-    def add_table(self, table: Table) -> None:
+
+def _plot_files(stem: str, scores: pd.DataFrame) -> Iterator[Made]:
+    from cutbench.reporting import figures, plots  # Two seconds, which an unchanged report need not wait for.
+
+    with figures.style():
+        for name, caption, figure in plots.of_group(scores):
+            for kind in ("svg", "pdf"):
+                yield f"plots/{stem}-{name}.{kind}", figures.rendered(figure, kind), caption
+                figure.set_layout_engine("none")
+
+
+def _gallery(scores: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """A few patterns of the best solutions."""
+    best = scores[scores["objective"] == scores["best"]].sort_values("loss_area", kind="stable")
+    chosen = best.drop_duplicates("instance").sort_index().head(_GALLERY).to_dict("records")
+    for run in chosen:
+        if answer := _answer(run):
+            instance, solution = answer
+            few = [pattern for pattern in solution.patterns if len(pattern.placements) <= MOST_PIECES // 20]
+            yield from ({"run": run, "instance": instance, "pattern": p} for p in few[: _GALLERY // len(chosen)])
+
+
+def _table_files(tables: list[Table]) -> Iterator[Made]:
+    for table in tables:
         for ending, text in (("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())):
-            self._add(f"tables/{table.name}.{ending}", text.encode())
+            yield f"tables/{table.name}.{ending}", text.encode(), ""
 
-    def add_run_page(self, run: dict[Any, Any]) -> None:
-        instance, solution = _answer(run) or (None, Solution((), 0))
-        patterns, room = [], MOST_PIECES
-        for pattern in solution.patterns:
-            if (room := room - len(pattern.placements) - 1) >= 0:
-                patterns.append(pattern)
-        log = Path(run["log_file"])
-        facts = {
-            key: value for key, value in run.items() if key in metrics.SCHEMA.names and key not in ("history", "trace")
-        }
-        page = pages.render(
-            "run.html",
-            run=run,
-            facts={
-                k: str(v) if isinstance(v, bool) else cell(v).text
-                for k, v in facts.items()
-                if not is_missing(v) and v != ""
-            },
-            instance=instance,
-            patterns=patterns,
-            left_out=len(solution.patterns) - len(patterns),
-            log=log.read_text(encoding="utf-8", errors="replace") if log.is_file() else "The log file is gone.",
-        )
-        self._add(f"runs/{run['run_id']}.html", page.encode())
 
-    def finish(self) -> None:
-        for name in set(json.loads(_MANIFEST.read_bytes()) if _MANIFEST.exists() else []) - self._written:
-            (store.REPORTS / name).unlink(missing_ok=True)
-        files.write_text(_MANIFEST, json.dumps(sorted(self._written)))
-
-    def _add(self, name: str, content: bytes) -> None:
-        with files.replacing(store.REPORTS / name) as scratch:
-            scratch.write_bytes(content)
-        self._written.add(name)
+def _run_page(run: dict[Any, Any]) -> Iterator[Made]:
+    instance, solution = _answer(run) or (None, Solution((), 0))
+    patterns, room = [], MOST_PIECES
+    for pattern in solution.patterns:
+        if (room := room - len(pattern.placements) - 1) >= 0:
+            patterns.append(pattern)
+    facts = {
+        key: str(run[key]) if isinstance(run[key], bool) else cell(run[key]).text
+        for key in metrics.SCHEMA.names
+        if key not in ("history", "trace") and not is_missing(run[key]) and run[key] != ""
+    }
+    log = Path(run["log_file"])
+    page = pages.render(
+        "run.html",
+        run=run,
+        facts=facts,
+        instance=instance,
+        patterns=patterns,
+        left_out=len(solution.patterns) - len(patterns),
+        log=log.read_text(encoding="utf-8", errors="replace") if log.is_file() else "The log file is gone.",
+    )
+    yield f"runs/{run['run_id']}.html", page.encode(), ""
 
 
 def _in_reading_order(runs: pd.DataFrame) -> pd.DataFrame:

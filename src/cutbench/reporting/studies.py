@@ -22,7 +22,7 @@ def answers(suite: str, runs: pd.DataFrame) -> Iterator[Table]:
                 [cell(str(name)), cell(sizes[name]), *(cell(row[c["of"]], c.get("decimals")) for c in sums)]
                 for name, row in totals.iterrows()
             ]
-            header = [by.capitalize(), "Runs", *(column["title"] for column in sums)]
+            header = ["Setting", "Runs", *(column["title"] for column in sums)]
             note = f"{_answer(spec, totals)} {spec.get('note', '')}".strip()
             if rows:
                 yield Table(f"{suite}-{by}", spec["question"], header, rows, note)
