@@ -6,15 +6,18 @@ from cutbench.algorithms.knapsack.exact import ExactSearch
 from cutbench.algorithms.knapsack.greedy import greedy_layout
 from cutbench.algorithms.knapsack.heuristic import Heuristic
 from cutbench.algorithms.knapsack.lagrangian import Lagrangian
+from cutbench.algorithms.knapsack.points import MOST_POINTS
 from cutbench.algorithms.knapsack.problem import Problem, Work, solved_table
 from cutbench.algorithms.knapsack.unbounded import Grid, free_memory_mb
 from cutbench.model import Instance, Size, Solution
 from cutbench.solver import Run, Unsupported, require
 
-_HEAD_START = 3e7
+_HEAD_START = 1e7
 """The work that the proof does alone, which settles most small instances."""
 _MOST_PIECES_TO_PROVE = 80
 _MOST_KINDS_TO_TRY = 1500
+_WORK_ON_POINTS = 20_000_000
+"""Listing the points takes shapes times points steps, and cannot be interrupted."""
 
 
 def solve(instance: Instance, run: Run) -> Solution | None:
@@ -23,6 +26,8 @@ def solve(instance: Instance, run: Run) -> Solution | None:
     problem = Problem(instance, run)
     problem.offer(greedy_layout(problem))
     problem.prove(problem.bound)
+    if not (problem.solved or run.expired()):
+        problem.offer(greedy_layout(problem, axis=1))
 
     provable = problem.expected_pieces <= _MOST_PIECES_TO_PROVE or not problem.capped.any()
     spent = {_prove(problem): 0.0, _improve(problem): _HEAD_START}
@@ -41,7 +46,8 @@ def _prove(problem: Problem) -> Work:
     if not problem.capped.any():
         try:
             sheet = Size(problem.width, problem.height)
-            grid = Grid(problem.shapes, [sheet], stages=problem.stages, memory_mb=0.6 * memory_mb)
+            most = min(MOST_POINTS, max(20_000, _WORK_ON_POINTS // len(problem.shapes)))
+            grid = Grid(problem.shapes, [sheet], stages=problem.stages, memory_mb=0.6 * memory_mb, most_points=most)
             table = yield from solved_table(grid, problem.values[problem.kind], problem.run)
         except Unsupported:
             pass

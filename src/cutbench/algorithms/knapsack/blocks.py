@@ -8,14 +8,13 @@ from cutbench.algorithms.shapes import Floats, Ints
 from cutbench.model import Size
 
 _MOST_PAIRED = 250
-_ROUNDS = 2
 _GROUPS_A_ROUND = 500
 
 
 class Blocks:
     """`rows` as the beam search wants them, and the layout of each. Block 0 is empty."""
 
-    def __init__(self, problem: Problem, counters: Counters, gains: Floats) -> None:
+    def __init__(self, problem: Problem, counters: Counters, gains: Floats, rounds: int) -> None:
         """Each round adds the pairs of blocks that have the most `gains` for the area of their box."""
         self._problem, self._counters = problem, counters
         shapes, kind = problem.shapes, problem.kind
@@ -25,7 +24,7 @@ class Blocks:
         self.rows = rows
         self.layouts = [np.array([[shape, 0, 0]]) for shape in range(len(shapes))]
         self._gains = gains[kind]
-        for _ in range(_ROUNDS):
+        for _ in range(rounds):
             self._add_pairs(_GROUPS_A_ROUND)
         order = np.argsort(self.rows[:, WIDTH], kind="stable")
         self.rows = np.vstack((np.zeros_like(rows[0]), self.rows[order]))

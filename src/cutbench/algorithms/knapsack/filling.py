@@ -37,7 +37,7 @@ class Guide:
         shapes = problem.coarse_shapes(1 << shifts[0], 1 << shifts[1])
         shapes = replace(shapes, width=np.maximum(shapes.width, 1), height=np.maximum(shapes.height, 1))
         grid = Grid(shapes, [Size(*sides)], stages=problem.table_stages, normal=True)
-        values = (gains / problem.areas)[problem.kind] * shapes.width * shapes.height
+        values = gains[problem.kind] / problem.shapes.width / problem.shapes.height * shapes.width * shapes.height
         unit = (values * grid.most_copies).max() / 2**30
         table = yield from solved_table(grid, np.ceil(values / unit).astype(np.int64), problem.run)
         layers = [table.cells]

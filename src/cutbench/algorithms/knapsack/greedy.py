@@ -6,14 +6,21 @@ from cutbench.algorithms.knapsack.problem import Problem
 from cutbench.algorithms.shapes import Ints
 
 
-def greedy_layout(problem: Problem) -> Ints:
-    """Fill each free rectangle's corner with a block of the densest shape that fits, until the time is up."""
-    order = np.argsort(np.argsort(problem.by_density)[problem.kind], kind="stable")
-    widths, heights, kinds = problem.shapes.width[order], problem.shapes.height[order], problem.kind[order]
+def greedy_layout(problem: Problem, axis: int = 0) -> Ints:
+    """Fill each free rectangle's corner with a block of the first shape that fits, until the time is up.
+
+    The kinds that the area bound takes in full come first, the widest ahead, and then the others by density. The
+    first cuts go across `axis`: for 1, all that follows is mirrored in the diagonal.
+    """
+    sheet = (problem.width, problem.height)
+    sides = (problem.shapes.width, problem.shapes.height)
+    taken = problem.pour(problem.caps, sheet[0] * sheet[1]) == problem.caps
+    order = np.lexsort((np.argsort(problem.by_density)[problem.kind], -sides[axis] * taken[problem.kind]))
+    widths, heights, kinds = sides[axis][order], sides[1 - axis][order], problem.kind[order]
     left, available = problem.caps.copy(), np.ones(len(order), np.bool_)
     blocks = [np.zeros((0, 3), np.int64)]
     # A free rectangle has some stages left, the first of them across x. With none left, it continues a stack.
-    free = [(0, 0, problem.width, problem.height, problem.stages or np.inf)] if len(order) else []
+    free = [(0, 0, sheet[axis], sheet[1 - axis], problem.stages or np.inf)] if len(order) else []
     while free and not (len(blocks) > 100 and problem.run.expired()):
         x, y, width, height, stages = free.pop()
         fits = available & (widths <= width) & (heights <= height)
@@ -33,4 +40,4 @@ def greedy_layout(problem: Problem) -> Ints:
             free.append((x, y + rows * h, columns * w, height - rows * h, stages - 2))
         elif stages != 1 and height > rows * h:
             free += [(x + c * w, y + rows * h, w, height - rows * h, max(stages - 2, 0)) for c in range(columns)]
-    return np.concatenate(blocks)
+    return np.concatenate(blocks).take((0, 1 + axis, 2 - axis), axis=1)

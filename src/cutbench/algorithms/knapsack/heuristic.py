@@ -16,7 +16,9 @@ from cutbench.algorithms.shapes import Floats, Ints
 from cutbench.model import Size
 
 _ROUNDS_WITHOUT_A_LIMIT = 14
-_LEVELS_A_PIECE = 2.5
+_PREPARATIONS = {0: (40_000, 0, 0), 1: (100_000, 4, 1), 3: (1_200_000, 4, 3), 8: (7_000_000, 4, 3)}
+"""What some rounds prepare first: the guide's cells, its tables of few kinds, and the rounds of joining blocks."""
+_LEVELS_A_PIECE = 6
 _MOST_RUINED = 60
 _MOST_PIECES = 20_000
 """A pattern with more pieces takes too long to take apart."""
@@ -37,18 +39,13 @@ class Heuristic:
         sheet = Size(problem.width, problem.height)
         if problem.expected_pieces > _MOST_PIECES:
             return
-        gains = self._gains(problem.area_prices(problem.caps, sheet.width * sheet.height))
-        self.blocks = Blocks(problem, self.counters, gains)
-        yield 1e7
         endless = math.isfinite(problem.run.time_limit)
         for number in itertools.count() if endless else range(_ROUNDS_WITHOUT_A_LIMIT):
             effort = 2 ** min(number, 16)
-            if number in (0, 2, 6) and (number == 0 or any(self.guide.shifts)):
-                self.guide: Guide = yield from Guide.of(
-                    problem, gains, sheet, {0: 100_000, 2: 1_200_000}.get(number, 7e6)
-                )
+            if number in _PREPARATIONS and (number < 8 or any(self.guide.shifts)):
+                yield from self._prepare(sheet, *_PREPARATIONS[number])
             free = np.array([[*sheet, 0, 0, first_cuts(problem.stages, number % 2)]])
-            width = math.ceil(effort * 1000 / max(problem.expected_pieces, 50))
+            width = math.ceil(effort * 800 / max(problem.expected_pieces, 50))
             layout = yield from self._refill(np.zeros((0, 3), np.int64), free, width, own_guide=False)
             problem.offer(layout)
             start = problem.layout if number % 3 == 2 or problem.expected_pieces > 3 * _MOST_RUINED else layout
@@ -57,13 +54,28 @@ class Heuristic:
             except RecursionError:  # Cuts nested a thousand deep.
                 continue
 
+    def _prepare(self, sheet: Size, cells: int, thinned: int, joins: int) -> Work:
+        """The guide blends the table of all kinds with tables of a few: to rely on one kind is a risk."""
+        problem = self.problem
+        gains = self._gains(problem.prices)
+        self.blocks = Blocks(problem, self.counters, gains, joins)
+        yield 1e6 + 1e7 * joins
+        self.guide: Guide = yield from Guide.of(problem, gains, sheet, cells)
+        densities = self.guide.densities
+        densities *= 1 - 0.1 * thinned
+        for _ in range(thinned):
+            missing = problem.capped & (self.noise.random(len(gains)) < 0.6)
+            few = yield from Guide.of(problem, np.where(missing, 1e-6 * gains, gains), sheet, cells)
+            densities += 0.1 * few.densities
+
     def _descend(self, layout: Ints, width: int, patience: int) -> Work:
         """Ruin and refill, until `patience` tries in a row have brought no new best."""
         problem, rng = self.problem, self.rng
         if not 0 < len(layout) <= _MOST_PIECES:
             return
         record = value = int(problem.counts(layout) @ problem.values)
-        tree, failures = CutTree(problem, layout), 0
+        gains = self._gains(problem.prices)
+        tree, failures = CutTree(problem, layout, gains), 0
         while failures < patience:
             groups = rng.choice((1, 1, 2, 3))
             quota = rng.uniform(0.4, 0.95) * min(len(layout), _MOST_RUINED) / groups
@@ -73,7 +85,7 @@ class Heuristic:
             failures = 0 if reached > record else failures + 1
             drift = _DRIFT * (problem.bound - record) * min(1, _MOST_RUINED / len(layout)) ** 2
             if len(found) and reached >= min(value, record - drift):
-                layout, value, record, tree = found, reached, max(record, reached), CutTree(problem, found)
+                layout, value, record, tree = found, reached, max(record, reached), CutTree(problem, found, gains)
                 problem.offer(layout)
             yield 1e6 + 2e4 * len(layout)
 
@@ -100,7 +112,9 @@ class Heuristic:
         width = min(width, widest_beam(self.counters, levels, self.memory_mb))
         if not width:
             return kept
-        chosen = self.blocks.best(self._gains(prices), used, largest, int(150 * 2 ** rng.uniform(-1, 1.5)))
+        chosen = self.blocks.best(
+            self._gains(prices), used, largest, int(4 * max(problem.expected_pieces, 40) * 2 ** rng.uniform(-1, 1.5))
+        )
         worth = self.blocks.sums(self._worth(prices, copies))
         found = yield from fill(self.blocks, chosen, worth, guide, self.counters, used, free, width, levels)
         return np.concatenate((kept, found))
@@ -113,6 +127,7 @@ class Heuristic:
         problem, rng = self.problem, self.rng
         filled = copies @ problem.areas
         size = np.log(problem.areas * copies.sum() / filled)
-        bonus = rng.uniform(0, 0.03) * size + rng.uniform(0, 0.01) * self.noise.standard_normal(len(prices))
+        gap = min(0.02, max(0.003, 1 - problem.value / problem.bound))
+        bonus = gap * (rng.uniform(0, 2) * size + rng.uniform(0, 0.5) * self.noise.standard_normal(len(prices)))
         density = copies @ self._gains(prices) / filled
-        return problem.values - rng.uniform(0.5, 1) * prices + bonus * density * problem.areas
+        return problem.values - rng.uniform(0.65, 1) * prices + bonus * density * problem.areas

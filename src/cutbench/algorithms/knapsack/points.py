@@ -36,6 +36,7 @@ def normal_points(lengths: Ints, limit: int, caps: Ints | None = None, most: int
     A length is used at most as often as its entry of `caps` says. More than `most` points are `Unsupported`.
     """
     points = np.zeros(1, np.int64)
+    lengths = np.unique(lengths) if caps is None else lengths
     for index in np.argsort(lengths, kind="stable"):
         length = int(lengths[index])
         if length > limit or len(points) > limit:

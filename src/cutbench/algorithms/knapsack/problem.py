@@ -42,13 +42,10 @@ class Problem:
         """Tables for many stages are made without the limit, which relaxes them."""
         wanted = only or [n for n, item in enumerate(instance.items) if item.demand != 0 and item.value > 0]
         self.shapes = shapes = Shapes.of(instance, wanted if instance.sheets[0].stock != 0 else [])
-        kinds, first, self.kind = np.unique(shapes.item, return_index=True, return_inverse=True)
+        kinds, self.kind = np.unique(shapes.item, return_inverse=True)
         items = [instance.items[n] for n in kinds]
         self.values = np.array([item.value for item in items], np.int64)
-        self.areas = (shapes.width * shapes.height)[first]
-        room = self.width * self.height // self.areas
-        upright = np.bincount(self.kind) == 1
-        room[upright] = ((self.width // shapes.width) * (self.height // shapes.height))[first][upright]
+        self.areas, room = self._areas_and_room(len(items))
         self.caps = np.array([min(n, item.demand or n) for item, n in zip(items, room, strict=True)], np.int64)
         self.capped = self.caps < room
         self.by_density = np.lexsort((-self.areas, -self.values / self.areas))
@@ -102,6 +99,16 @@ class Problem:
         """What a copy is worth beyond the same area of the least dense kind that `pour` uses."""
         least = (self.values / self.areas)[self.pour(caps, area) > 0].min(initial=np.inf)
         return np.maximum(self.values - least * self.areas, 0.0) * self.capped
+
+    def _areas_and_room(self, kinds: int) -> tuple[Ints, Ints]:
+        """The area that a copy of each kind uses up, a whole strip if there is one stage, and the most that fit."""
+        widths, heights = self.shapes.width, self.shapes.height
+        used = np.minimum(widths * self.height, heights * self.width) if self.stages == 1 else widths * heights
+        areas, in_a_grid = np.full(kinds, self.width * self.height), np.zeros(kinds, np.int64)
+        np.minimum.at(areas, self.kind, used)
+        in_a_grid[self.kind] = (self.width // widths) * (self.height // heights)
+        by_area = self.width * self.height // areas
+        return areas, np.where(np.bincount(self.kind) == 1, np.minimum(in_a_grid, by_area), by_area)
 
     def _area_bound(self) -> int:
         """Dantzig's bound on `pour`, as a Lagrangian one in integers: it holds however floats ordered the kinds."""

@@ -13,6 +13,7 @@ _TYPES = ("int32", "int64", "float64")
 _INTS = "int64[::1]"
 _LANES = 12
 """A row is spread over all lengths when that takes at most this many times the entries: the loops then vectorise."""
+_GROUP = 8
 
 
 @helper
@@ -31,6 +32,31 @@ def _add_piece(line: Values, ys: Ints, dense: bool, length: int, value: Any, sta
             while ys[rest + 1] <= ys[j] - length:
                 rest += 1
             line[j] = max(line[j], value + line[rest])
+
+
+@helper
+def _cut_across(table: Values, spans: Ints, xs: Ints, joined: Values, rests: Ints, first: int, count: int) -> int:
+    """Write the best cuts across x of `count` rows from `first` on into `joined`, and count the updates.
+
+    The rows take each cut together, so that the rows they read come from memory once and then from the cache.
+    """
+    for g in range(count):
+        rests[g] = first + g
+        for j in range(joined.shape[1]):
+            joined[g, j] = 0
+    a, updates = 1, 0
+    while 2 * xs[a] <= xs[first + count - 1]:
+        low, high = spans[a, 0], spans[a, 1]
+        for g in range(count):
+            if low < high and 2 * xs[a] <= xs[first + g]:
+                while xs[a] + xs[rests[g]] > xs[first + g]:
+                    rests[g] -= 1
+                row, left, right = np.uint64(g), np.uint64(a), np.uint64(rests[g])
+                for k in range(np.uint64(low), np.uint64(high)):
+                    joined[row, k] = max(joined[row, k], table.dtype.type(table[left, k] + table[right, k]))
+                updates += high - low
+        a += 1
+    return updates
 
 
 @helper
@@ -112,20 +138,15 @@ def fill_rows(
     between which that happens, so a is tried only there.
     """
     line, pieces = _line_for(table, ys), np.empty(len(ys), np.int64)
-    joined = np.empty(len(ys), table.dtype)
-    updates = 0
+    group, rests = np.empty((_GROUP, len(ys)), table.dtype), np.empty(_GROUP, np.int64)
+    first = count = updates = 0
     for i in range(start, stop):
-        for j in range(len(ys)):
-            joined[j] = 0
-        a, rest = 1, i
-        while 2 * xs[a] <= xs[i]:
-            while xs[a] + xs[rest] > xs[i]:
-                rest -= 1
-            left, right = np.uint64(a), np.uint64(rest)
-            for k in range(np.uint64(spans[a, 0]), np.uint64(spans[a, 1])):
-                joined[k] = max(joined[k], table.dtype.type(table[left, k] + table[right, k]))
-            updates += spans[a, 1] - spans[a, 0]
-            a += 1
+        if i >= first + count:
+            first, count = i, 1
+            while count < _GROUP and i + count < stop and xs[i + count] < xs[i] + xs[1]:
+                count += 1
+            updates += _cut_across(table, spans, xs, group, rests, first, count)
+        joined = group[i - first]
         row = table[i]
         for j in range(len(ys)):
             row[j] = joined[j]

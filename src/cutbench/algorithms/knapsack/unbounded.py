@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from cutbench.algorithms.knapsack.points import floor_index, normal_points, raster_points
+from cutbench.algorithms.knapsack.points import MOST_POINTS, floor_index, normal_points, raster_points
 from cutbench.algorithms.knapsack.recurrence import Values, fill_rows, stack_rows, trace
 from cutbench.algorithms.shapes import Ints, Shapes
 from cutbench.model import Size
@@ -35,8 +35,8 @@ class Grid:
     """The cells of the table for some shapes and sheets, both grown by the kerf. Build it once, solve it often.
 
     `stages` limits the stages, with either direction first. With `normal` the points are all normal points, so that
-    the table holds the optimum of every rectangle within the sheets. A table that would take more than `memory_mb`
-    is `Unsupported`.
+    the table holds the optimum of every rectangle within the sheets. A table that would take more than `memory_mb`,
+    or a side with more than `most_points` normal points, is `Unsupported`.
     """
 
     def __init__(
@@ -46,14 +46,17 @@ class Grid:
         *,
         stages: int | None = None,
         memory_mb: float = 1000,
+        most_points: int = MOST_POINTS,
         normal: bool = False,
     ) -> None:
         self.shapes, self.sheets = shapes, tuple(sheets)
         widths, heights = np.array(self.sheets, np.int64).T
-        if normal:
-            self.xs, self.ys = normal_points(shapes.width, widths.max()), normal_points(shapes.height, heights.max())
-        else:
-            self.xs, self.ys = raster_points(shapes.width, widths), raster_points(shapes.height, heights)
+        self.xs, self.ys = (
+            normal_points(lengths, sides.max(), most=most_points)
+            if normal
+            else raster_points(lengths, sides, most_points)
+            for lengths, sides in ((shapes.width, widths), (shapes.height, heights))
+        )
         self.sheet_cells = list(zip(floor_index(self.xs, widths), floor_index(self.ys, heights), strict=True))
         self.empty = len(self.xs) == 1 or len(self.ys) == 1
         # Each stage takes at least one shape's side off a piece, so more stages than this are no limit.
