@@ -20,7 +20,7 @@ from cutbench.solver import Infeasible, Run
 from cutbench.verification import verify
 
 
-def solve(instance, time_limit=600, tick=1e-6):
+def solve(instance, time_limit=60, tick=1e-5):
     """Run with a clock that advances whenever it is read, so that the machine's speed does not matter."""
 
     def check(kind, content):
@@ -81,6 +81,18 @@ def test_ejection_saves_sheets():
     Ejection(Generator(instance, run)).search(500_000, None)
     assert run.best.objective < first.objective
     assert verify(instance, run.best).problems == ()
+
+
+def test_ejection_exchanges_sheets_within_the_stock():
+    sheets = (Sheet(10, 10, 10), Sheet(10, 5, 6, stock=1))
+    instance = Instance("halves", "min-cost", sheets, (Item(10, 5, 3),), "free")
+    run = Run(instance)
+    run.report(hybrid_first_fit(Residual.of(instance)).solution())
+    assert run.best.objective == 20
+    ejection = Ejection(Generator(instance, run))
+    for _ in range(10):
+        ejection.search(10_000, None)
+    assert run.best.objective == 16
 
 
 @pytest.mark.parametrize("name", ["workshop-3", "small-items-1"])

@@ -1,5 +1,7 @@
 """A local search that saves a sheet: take one away, and trade its pieces into the others."""
 
+from collections import Counter
+
 import numpy as np
 
 from cutbench.algorithms.free.board import Column
@@ -9,13 +11,15 @@ from cutbench.algorithms.shapes import Floats
 from cutbench.model import Solution
 
 _MOST_SHEETS = 5000
+_MOST_BLANKS = 5
 
 
 class Ejection:
     """Sheets that cost less than the best solution, and the pieces left over.
 
     A step fills one or two sheets anew from their own pieces and those left over, and is kept unless their value
-    falls. An item gains value while it is left over, so it soon ejects pieces that are easier to place.
+    falls. An item gains value while it is left over, so it soon ejects pieces that are easier to place. With several
+    sheet types, a few sheets are exchanged for cheaper ones at the start.
     """
 
     def __init__(self, generator: Generator) -> None:
@@ -33,6 +37,8 @@ class Ejection:
         generator, effort = self.generator, self.generator.effort
         values = self._sizes if prices is None or not prices.any() else prices / prices.max() + 0.02 * self._sizes
         stop, haste = effort.spent + work, 0.0007 * 8 ** effort.random.random()
+        if len(self._boards) > 1 and effort.random.random() < 0.7:
+            self._target = 0  # Try other sheet types.
         while effort.spent < stop and (best := generator.run.best) and not generator.run.proved:
             if best.objective != self._target:
                 self._restart(best)
@@ -52,8 +58,28 @@ class Ejection:
         paid = [column for column in sheets if self._boards[column.sheet].cost]
         emptiest = min(paid, key=lambda column: self._sizes[column.items].sum() / self._boards[column.sheet].cost)
         sheets.remove(emptiest)
-        self._sheets, self._left = sheets, emptiest.counts(len(self._left))
+        taken, random = [emptiest], self.generator.effort.random
+        if len(self._boards) > 1:
+            taken += [
+                sheets.pop(random.integers(len(sheets))) for _ in range(min(int(random.integers(3)), len(sheets)))
+            ]
+            saving = sum(self._boards[column.sheet].cost for column in taken)
+            choices = [self._blanks(sheets, saving - 1) for _ in range(8)]
+            sheets += max(choices, key=lambda blanks: sum(self._boards[column.sheet].area for column in blanks))
+        self._sheets, self._left = sheets, np.sum([column.counts(len(self._left)) for column in taken], axis=0)
         self._urgency[:] = 1
+
+    def _blanks(self, kept: list[Column], budget: int) -> list[Column]:
+        """A few empty sheets of random types that the budget and the stock allow beside `kept`."""
+        types, blanks = self.generator.instance.sheets, []
+        used = Counter(column.sheet for column in kept)
+        for _ in range(_MOST_BLANKS):
+            if allowed := [k for k in self._boards if types[k].cost <= budget and used[k] != types[k].stock]:
+                sheet = allowed[self.generator.effort.random.integers(len(allowed))]
+                blanks.append(Column(sheet, np.empty((0, 4), np.int64)))
+                used[sheet] += 1
+                budget -= types[sheet].cost
+        return blanks
 
     def _step(self, values: Floats) -> None:
         effort, items = self.generator.effort, len(self._left)

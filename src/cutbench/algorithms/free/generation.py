@@ -10,6 +10,7 @@ import numpy as np
 
 from cutbench.algorithms.free import knapsack
 from cutbench.algorithms.free.board import Board, Column, Key, boards_in_stock
+from cutbench.algorithms.free.contiguity import FITS, UNKNOWN
 from cutbench.algorithms.free.effort import Effort
 from cutbench.algorithms.free.node import Node
 from cutbench.algorithms.free.packer import fill
@@ -120,6 +121,8 @@ class Generator:
         Without `prove` there is no enumeration. It also stops once it cannot lift the bound, unless `finish` is set.
         """
         priced = Priced(node, [], math.inf if node.region.empty else node.bound)
+        if prove:
+            self._try_last_sheet(priced, work)
         master, known = Master(self.instance), set[Key]()
         master.set_demands(node.demands)
         master.set_stock(node.region.most[:TOTAL], node.region.least[:TOTAL])
@@ -174,6 +177,20 @@ class Generator:
             priced.settled = False
         priced.settled |= priced.bound >= self.incumbent
         return priced
+
+    def _try_last_sheet(self, priced: Priced, work: float) -> None:
+        """Where a better solution has only one sheet left, one packing test can close the node.
+
+        Pricing would ask only about the items that have a price, and a looser set is often far harder to refute.
+        """
+        node, board = priced.node, self.boards[0]
+        last = len(self.boards) == 1 and priced.bound < self.incumbent <= node.cost + 2 * board.cost
+        if last and node.demands.sum() <= knapsack.MOST_DEPTH:
+            verdict, layout = self.tests[0].decide(node.demands[board.items], int(10 * work))
+            if verdict == FITS:
+                self.offer([*node.fixed, (board.column(layout), 1)])
+            if verdict != UNKNOWN:
+                priced.bound = max(priced.bound, node.cost + board.cost * (1 if verdict == FITS else 2))
 
     def _beam(self, node: Node, prices: Floats, width: int) -> list[Column]:
         return [

@@ -13,7 +13,7 @@ from cutbench.algorithms.free.scales import fractional_knapsacks
 from cutbench.algorithms.shapes import Ints
 
 _MOST_ROWS = 2000
-_MOST_DEPTH = 100
+MOST_DEPTH = 100
 _TABLE_SCALES = 6
 _SLICE = 50_000
 
@@ -45,7 +45,7 @@ def search(
     outcome = Outcome([], board.ceiling(values, caps))
     deepest = board.most_pieces(caps)
     effort.spend(200)
-    if outcome.ceiling <= threshold or deepest > _MOST_DEPTH or caps.sum() > _MOST_ROWS:
+    if outcome.ceiling <= threshold or deepest > MOST_DEPTH or caps.sum() > _MOST_ROWS:
         return outcome
     ranking = np.argsort(fractional_knapsacks(values.astype(float), caps, board.weights), kind="stable")
     weights = np.ascontiguousarray(board.weights[:, np.concatenate(([0], ranking[ranking > 0]))])

@@ -13,7 +13,8 @@ from cutbench.algorithms.shapes import Ints
 
 _GLANCE = 4_000
 """The steps of exact search that come before the heuristic packer, and that shrinking a core may take."""
-_LONGEST = 10_000_000
+_STEPS_A_SECOND = 10_000_000
+"""Fewer than the search takes, so that it ends within the run."""
 _MOST_LAYOUTS = 50_000
 _MOST_NODES = 2_000_000
 _MOST_FAILURE_BYTES = 50_000_000
@@ -47,7 +48,6 @@ class PackingTest:
             return FITS, self._layouts[holders.bit_length() - 1] if holders > 0 else nothing
         if (counts @ board.weights).max() > FULL:
             return NEVER, nothing
-        steps = min(steps, _LONGEST)
         verdict, tried = self._failures.get(key := counts.tobytes(), (UNKNOWN, 0))
         if verdict == NEVER or tried >= steps:
             return verdict, nothing
@@ -86,7 +86,7 @@ class PackingTest:
 
     def _search(self, counts: Ints, steps: int) -> tuple[int, Ints]:
         board, shapes = self.board, self.board.shapes
-        self.effort.expect(steps / 20)
+        steps = int(min(steps, _GLANCE + self.effort.run.remaining() * _STEPS_A_SECOND))
         verdict, layout, spent = pack_exactly(
             board.width, board.height, board.item, shapes.width, shapes.height, counts, steps
         )

@@ -46,7 +46,7 @@ def near_partitions(
             for item in range(items):
                 holders[item] = 0
             for k in range(lengths[level]):
-                row = lists[level, k]
+                row = int(lists[level, k])
                 for item in range(items):
                     holders[item] += counts[row, item] > 0
             steps += (lengths[level] + 8) * items // 4
@@ -72,7 +72,7 @@ def near_partitions(
             left[item] -= counts[row, item]
             for bit in range(first[item] + left[item], first[item + 1]):
                 gone[bit >> 6] |= 1 << (bit & 63)
-        steps += first[items]
+        steps += int(first[items])
         for k in range(lengths[level]):
             other, clash = lists[level, k], 0
             if losses[other] > slacks[level + 1]:
