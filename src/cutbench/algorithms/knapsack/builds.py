@@ -95,16 +95,17 @@ def _area_allows(rules: Rules, builds: Ints, build: int, target: int) -> bool:
 
 
 @helper
-def _admit(rules: Rules, pool: Pool, i: int, j: int) -> None:
-    """Keep the build written behind the last one in cell i, j, unless it is dominated or cannot reach the target."""
+def _admit(rules: Rules, pool: Pool, i: int, j: int) -> int:
+    """Keep the build behind the last one in cell i, j, unless it is dominated or hopeless. Returns the work."""
     builds, state = pool.builds, pool.state
     new = state[SIZE]
     slot = builds[new, KEY] >> 8 & len(pool.keyed) - 1
-    old = pool.keyed[slot]
+    old, work = pool.keyed[slot], 100
     while old:
+        work += 10
         if builds[old, KEY] == builds[new, KEY] and builds[old, GAIN] != DOMINATED:
             if _dominates(builds, old, new, rules.stages > 0):
-                return
+                return work
             if _dominates(builds, new, old, rules.stages > 0):
                 builds[old, GAIN] = DOMINATED
         old = builds[old, SAME_KEY]
@@ -114,11 +115,12 @@ def _admit(rules: Rules, pool: Pool, i: int, j: int) -> None:
         state[TARGET] += rise
         state[TARGET_GAIN] += rise * rules.scale
     elif not _area_allows(rules, builds, new, state[TARGET]):
-        return
+        return work
     cell = i * len(rules.y_sums) + j
     builds[new, SAME_KEY], builds[new, SAME_CELL] = pool.keyed[slot], pool.waiting[cell]
     pool.keyed[slot] = pool.waiting[cell] = new
     state[SIZE] += 1
+    return work
 
 
 @helper
@@ -192,8 +194,7 @@ def _join(rules: Rules, pool: Pool, one: int, start: int, stop: int, axis: int, 
         builds[new, AXIS], builds[new, STAGES], builds[new, GAIN] = axis, stages, total
         builds[new, FIRST], builds[new, SECOND] = one, other
         if builds[new, WIDTH] <= rules.width and builds[new, HEIGHT] <= rules.height:
-            _admit(rules, pool, i, j)
-            work += 100
+            work += _admit(rules, pool, i, j)
     return work
 
 
@@ -220,7 +221,7 @@ def grow(rules: Rules, pool: Pool, budget: int) -> int:
                 continue
         this = state[CELLS] - 1
         i, j, last_column = cells[this, ROW], cells[this, COLUMN], cells[this, LAST_COLUMN]
-        start, stop = state[JOINED], min(state[FINISHED], state[JOINED] + 64)
+        start, stop = state[JOINED], min(state[FINISHED], state[JOINED] + 16)
         work += 2 * this
         for that in range(this + 1):
             k, m = cells[that, ROW], cells[that, COLUMN]

@@ -170,20 +170,23 @@ def trace(layers: Values, axis: int, xs: Ints, ys: Ints, corners: Ints, values: 
     """The rows (shape, x, y) of a best pattern for cell i, j, found by taking the best choice in each cell again.
 
     With `axis` -1 there is one layer, and cuts go either way. Otherwise layer k allows k + 1 stages, the last layer
-    cuts across `axis`, and the layers below it take turns.
+    cuts across `axis`, and the layers below it take turns. A shape that is beaten in its own cell is never used.
     """
     pending = [(len(layers) - 1, axis, i, j, 0, 0)]
     found = [(0, 0, 0)]
-    dearest = layers[0, 0, 0]
+    useful, count = np.empty(len(values), np.int64), 0
     for s in range(len(values)):
-        dearest = max(dearest, values[s])
+        if corners[s, 0] <= i and corners[s, 1] <= j and values[s] >= layers[0, corners[s, 0], corners[s, 1]]:
+            useful[count] = s
+            count += 1
     while pending:
         layer, axis, i, j, x, y = pending.pop()
         table = layers[layer]
         if table[i, j] <= 0:
             continue
         best, shape, way, part, other = table[0, 0], -1, -1, 0, 0
-        for s in range(len(values) if table[i, j] <= dearest else 0):
+        for k in range(count):
+            s = useful[k]
             if values[s] > best and corners[s, 0] <= i and corners[s, 1] <= j:
                 best, shape = values[s], s
         for across in range(2):
