@@ -50,6 +50,8 @@ class Master:
     def __init__(self, instance: Instance, patterns: Iterable[Pattern] = ()) -> None:
         self.instance = instance
         self.patterns: list[Pattern] = []
+        self.work = 0.0
+        """A clock-free estimate of the seconds spent."""
         self._columns: dict[tuple[int, bytes], int] = {}
         self._items, self._sheets = len(instance.items), len(instance.sheets)
         self._unit = float(max(sheet.cost for sheet in instance.sheets)) or 1.0
@@ -76,6 +78,7 @@ class Master:
         """Add a column, unless one with the same sheet and items is there already."""
         content = np.sort(np.array([placed.item for placed in pattern.placements], dtype=np.int32))
         items, counts = np.unique(content, return_counts=True)
+        self.work += 4e-5
         key = (pattern.sheet, items.tobytes() + counts.tobytes())
         if key in self._columns:
             return False
@@ -119,6 +122,8 @@ class Master:
             self._lp.clearSolver()
             self._lp.run()
         self._lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        entries = self._lp.getNumNz()
+        self.work += 2e-4 + 3e-8 * entries + 4e-9 * entries * max(0, self._lp.getInfo().simplex_iteration_count)
         if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = self._lp.getSolution()
@@ -135,7 +140,8 @@ class Master:
 
     def _bound_rows(self, first: int, lower: Sequence[float] | Ints, upper: Sequence[float]) -> None:
         rows = np.arange(first, first + len(upper), dtype=np.int32)
-        self._lp.changeRowsBounds(len(rows), rows, np.array(lower, dtype=float), np.array(upper, dtype=float))
+        limits = np.array(lower, dtype=float), np.array(upper, dtype=float)
+        self._lp.changeRowsBounds(len(rows), rows, *limits)  # type: ignore[attr-defined]
         self._lp.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
 
 

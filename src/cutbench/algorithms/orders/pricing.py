@@ -37,6 +37,8 @@ class Pricer:
 
     def __init__(self, instance: Instance, run: Run, *, shared: bool = True, column: str = "all") -> None:
         self.instance, self.column, self.calls = instance, column, 0
+        self.work = 0.0
+        """A clock-free estimate of the seconds spent."""
         self.shapes = Shapes.of(instance)
         sheets = [index for index, sheet in enumerate(instance.sheets) if sheet.stock != 0]
         memory = (run.memory_limit_mb - _LIBRARIES_MB) / 2  # A table lives until the next one is made.
@@ -72,6 +74,7 @@ class Pricer:
             self.calls += 1
             if (table := grid.solve_until(values, run.expired, run.threads)) is None:
                 raise OutOfTime
+            self.work += 2e-4 + 5e-9 * grid.cells + 2e-10 * table.cell_updates
             yield from ((sheet, table, position) for position, sheet in enumerate(group))
 
 

@@ -40,24 +40,30 @@ class Residual:
     def cost(self) -> int:
         return sum(pattern.count * self.instance.sheets[pattern.sheet].cost for pattern in self.patterns)
 
+    def trim(self, pattern: Pattern) -> Pattern:
+        """The pattern less the pieces beyond the demands."""
+        kept: dict[int, int] = {}
+        placements = []
+        for placed in pattern.placements:
+            if (pieces := kept.get(placed.item, 0)) < self.demands[placed.item]:
+                kept[placed.item] = pieces + 1
+                placements.append(placed)
+        return Pattern(pattern.sheet, pattern.count, tuple(placements))
+
     def cut(self, pattern: Pattern, count: int) -> int:
         """Cut up to `count` copies, leaving out pieces that nobody wants; return how many were of use and in stock."""
         stock = self.stock[pattern.sheet]
         allowed = count if stock is None else min(count, stock)
         made = 0
         while made < allowed:
-            kept: Counter[int] = Counter()
-            placements = []
-            for placed in pattern.placements:
-                if kept[placed.item] < self.demands[placed.item]:
-                    kept[placed.item] += 1
-                    placements.append(placed)
+            trimmed = self.trim(pattern)
+            kept = Counter(placed.item for placed in trimmed.placements)
             if not kept:
                 break
             copies = min(allowed - made, *(self.demands[item] // pieces for item, pieces in kept.items()))
             for item, pieces in kept.items():
                 self.demands[item] -= copies * pieces
-            self.patterns.append(Pattern(pattern.sheet, copies, tuple(placements)))
+            self.patterns.append(Pattern(pattern.sheet, copies, trimmed.placements))
             made += copies
         if stock is not None:
             self.stock[pattern.sheet] = stock - made
