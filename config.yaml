@@ -85,6 +85,7 @@ suites:
         goal: min-cost
         cuts: free
         sheet_cost: 1
+        as_published: true
     solvers: [branch-and-price]
     time_limit: 60
 

@@ -2,6 +2,7 @@
 
 import importlib.metadata
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -26,25 +27,25 @@ def solve(instance: Instance, run: Run) -> None:
     require(instance, None, "guillotine", "kerf", "caps", *several)
     if len({instance.may_turn(item) for item in instance.items}) > 1:
         raise Unsupported("cannot honour rotation for some items only")
-    for rule, order, choice in settings(instance):
+    for setting in settings(instance):
         if run.expired():
             break
-        solution = pack(instance, rule, order, choice)
+        solution = pack(instance, *setting)
         if solution and (run.best is None or solution.objective != run.best.objective):
             run.report(solution)
     if run.best is None:
         run.record(reason="no setting placed every piece within the stock")
 
 
-def settings(instance: Instance) -> Iterator[tuple[str, str, str]]:
-    """The settings, those that usually do best first."""
+def settings(instance: Instance) -> Iterator[tuple[str, str, str, int]]:
+    """The settings, those that usually do best first. rectpack knows no costs, so each sheet type gets to lead."""
     rules = GUILLOTINE if instance.cuts == "guillotine" else FREE + GUILLOTINE
     for order, choice, rule in product(("AREA", "LSIDE", "SSIDE", "PERI"), ("BBF", "BFF", "Global"), rules):
         if choice != "Global" or order == "AREA":
-            yield rule, order, choice
+            yield from ((rule, order, choice, lead) for lead in range(len(instance.sheets)))
 
 
-def pack(instance: Instance, rule: str, order: str, choice: str) -> Solution | None:
+def pack(instance: Instance, rule: str, order: str, choice: str, lead: int) -> Solution | None:
     kerf, algorithm = instance.kerf, getattr(rectpack, rule)
     # Merging free rectangles, rectpack's default, gives patterns that no guillotine can cut.
     options = {"merge": False} if instance.cuts == "guillotine" else {}
@@ -58,7 +59,7 @@ def pack(instance: Instance, rule: str, order: str, choice: str) -> Solution | N
     for index, item in enumerate(instance.items):
         for _ in range(copies[index]):
             packer.add_rect(item.width + kerf, item.height + kerf, index)
-    for index, sheet in sorted(enumerate(instance.sheets), key=lambda pair: pair[1].cost / pair[1].area):
+    for index, sheet in sorted(enumerate(instance.sheets), key=lambda p: (p[0] != lead, p[1].cost / p[1].area)):
         count = (sum(copies) if sheet.stock is None else sheet.stock) if instance.minimises else 1
         if count:
             packer.add_bin(sheet.width + kerf, sheet.height + kerf, count=count, bid=index)
@@ -70,4 +71,16 @@ def pack(instance: Instance, rule: str, order: str, choice: str) -> Solution | N
     patterns = [Pattern(sheet.bid, 1, tuple(map(placement, sheet))) for sheet in packer if len(sheet)]
     if instance.minimises and sum(len(pattern.placements) for pattern in patterns) < sum(copies):
         return None
-    return Solution.of(instance, patterns)
+    return Solution.of(instance, [on_the_cheapest_sheet(instance, pattern) for pattern in patterns])
+
+
+def on_the_cheapest_sheet(instance: Instance, pattern: Pattern) -> Pattern:
+    """The pattern on a cheaper sheet type of unlimited stock, if one holds it."""
+    sizes = [
+        (instance.items[p.item].width, instance.items[p.item].height)[:: -1 if p.turns else 1]
+        for p in pattern.placements
+    ]
+    right = max(placed.x + size[0] for placed, size in zip(pattern.placements, sizes, strict=True))
+    top = max(placed.y + size[1] for placed, size in zip(pattern.placements, sizes, strict=True))
+    holding = [n for n, s in enumerate(instance.sheets) if s.stock is None and s.width >= right and s.height >= top]
+    return replace(pattern, sheet=min([pattern.sheet, *holding], key=lambda n: instance.sheets[n].cost))

@@ -33,7 +33,7 @@ tables:
         decimals: 0
         tolerance: 1
         reasons:
-          - when: ceil(run_lp_sheets) == lp_sheets_ceil and abs(li - run_li) < 0.1 * run_lp_bound / run_lp_sheets
+          - when: instance == 'gcut12v' and abs(run_lp_bound - 599851250) <= 1 and ceil(run_lp_sheets) == lp_sheets_ceil
             text: the LP has several optima, whose numbers of sheets differ by a fraction
       - title: Gap %
         paper: gap_to_li_pct

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cutbench.errors import InputError
-from cutbench.formats import files, native, reading, store
+from cutbench.formats import files, named, native, reading, store
 from cutbench.formats.draft import build
 from cutbench.formats.options import ReadOptions
 from cutbench.model import Instance, Solution
@@ -24,7 +24,8 @@ File = str | PathLike[str]
 
 def read_instances(source: File, **options: Any) -> list[Instance]:
     """The instances in a file of any format, or the instance of that name. `options` are those of a suite's entry."""
-    return reading.file_or_named(str(source), ReadOptions(**options))
+    edition = config.load()["edition"] if named.catalogue_entry(str(source)) else "published"
+    return reading.file_or_named(str(source), ReadOptions(**options), edition)
 
 
 def read_instance(source: File, **options: Any) -> Instance:

@@ -83,11 +83,6 @@ class Run:
         """Seconds left for searching. A little of the limit is held back for handing in the answer."""
         return max(0.0, self.time_limit - min(0.02 * self.time_limit, 0.2) - self.elapsed())
 
-    @property
-    def ran_out_of_time(self) -> bool:
-        """Whether the run came so near its limit that the clock may have decided its result."""
-        return self.elapsed() >= 0.9 * self.time_limit
-
     def expired(self) -> bool:
         return self.remaining() <= 0
 

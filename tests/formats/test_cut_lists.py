@@ -107,6 +107,7 @@ def test_a_cyrillic_code_page_is_found_or_named(read):
         ("w,h,material\n1,2,oak\n1,2,ash\n", "row 3: material 'ash' cannot share a sheet"),
         (CLEAN + "Total,1800.5,423.5,5,\n", "row 4: this looks like a row of totals"),
         (CLEAN.replace("side", "côté très étroit").encode() + b"\xff", "line 4: a byte that is not UTF-8"),
+        ("Length (ft),Width (in)\n4,12\n", "ft and in"),
         ("w,h\n", "there are no items"),
         ("a,b\n1,2\n", "no header row"),
         pytest.param("w,h\n" + "1,2\n" * 20_001, "over the limit of 20,000 rows", id="rows"),

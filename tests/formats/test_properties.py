@@ -75,6 +75,10 @@ def test_or_datasets_survives(instance):
 
 @given(instances(whole=True))
 def test_a_packingsolver_pair_survives(instance):
+    if not instance.minimises:
+        sheet = {"sheets": [native.to_draft(instance)["sheets"][0] | {"stock": None}]}
+        instance = build(native.to_draft(instance) | sheet, "job")
+
     def explicit(one):
         return replace(one, rotation=False, items=tuple(replace(i, rotation=one.may_turn(i)) for i in one.items))
 

@@ -53,17 +53,24 @@ def test_verdicts_are_computed_from_the_runs():
         run("gcut2v", cost=-9, edition="clean"),
         run("gcut3v", cost=-1),
         run("gcut4v", cost=1),
-        run("gcut5v", li=50),
-        run("gcut6v", li=200_000),
+        run("gcut12v", li=50, lp_bound=599851250),
+        run("gcut6v", li=50),
         {"instance": "gcut7v", "solver": "cg", "status": "crash"},
     )
     (found,) = published.reproductions("cintra", runs)
     rows = by_name(found.table)
-    verdicts = [rows[f"gcut{n}v"]["Verdict"].style for n in range(1, 9)]
+    verdicts = [rows[f"gcut{n}v"]["Verdict"].style for n in (1, 2, 3, 4, 12, 6, 7, 8)]
     assert verdicts == ["matches", "differs", "better", "worse", "differs", "worse", "worse", "worse"]
     assert "clean edition" in found.table.note
     assert rows["Mean"]["Gap %, ours"].number is None
     assert found.verdicts.total() == 25
+
+
+def test_a_crash_matches_nothing():
+    (found,) = published.reproductions(
+        "lima-queiroz", frame({"instance": "A4", "solver": "branch-and-price", "status": "crash"})
+    )
+    assert found.verdicts == {"worse": 84}
 
 
 def test_a_study_with_a_failed_run_gives_no_answer():

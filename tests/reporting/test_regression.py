@@ -47,12 +47,14 @@ def findings(old, new, **rules):
         (NOTHING | {"status": "unsupported"}, NOTHING | {"status": "invalid"}, "regression: a new failure"),
         ({}, NOTHING | {"status": "infeasible"}, "regression: a wrong claim"),
         (NOTHING | {"status": "crash"}, {}, "improvement: now solved"),
+        (NOTHING | {"status": "crash"}, NOTHING | {"status": "invalid"}, "not compared: it failed both times"),
+        ({"lp_bound": 899.5}, {"lp_bound": 899}, "regression: a weaker LP bound"),
         ({}, {"seed": 1}, "regression: the run is missing"),
         ({}, {"objective": 2000, "instance_fingerprint": "g"}, "not compared: the instance differs"),
         ({}, {"objective": 2000, "time_limit": 1}, "not compared: the time limit differs: 10 -> 1"),
         (LIMITED, LIMITED | {"objective": 1005}, "within noise"),
         (LIMITED, LIMITED | {"objective": 1100}, "regression: a worse objective"),
-        (PROVED, {"objective": 990}, "note: the new solution refutes"),
+        (PROVED, {"objective": 990}, "note: a verified solution refutes"),
     ],
 )
 def test_one_pair(old, new, expected):
@@ -62,11 +64,24 @@ def test_one_pair(old, new, expected):
 
 
 def test_no_change_and_a_tolerated_one_are_no_finding():
-    for run in ({}, PROVED, LIMITED, NOTHING | {"status": "crash"}, NOTHING | {"status": "infeasible"}):
+    for run in ({}, PROVED, LIMITED, NOTHING | {"status": "timeout"}, NOTHING | {"status": "infeasible"}):
         assert findings([run], [run], fail_on_time=True) == ""
     assert findings([{}], [{"objective": 1005}], tolerance=0.01) == ""
     assert findings([{}], [{"objective": 1005}], absolute_tolerance=5) == ""
     assert "regression" in findings([{}], [{"threads": 2}], strict=True)
+
+
+def test_a_proof_that_another_solver_refutes_is_no_improvement():
+    other = {"solver": "b", "objective": 950}
+    assert "regression: a wrong claim" in findings([{}, other], [PROVED, other])
+
+
+def test_a_few_repeats_do_not_hide_a_large_loss():
+    old, new = (
+        [LIMITED | {"seed": n, "objective": cost} for n, cost in enumerate(costs)]
+        for costs in ([1000, 1010, 1030], [1020, 9000, 9000])
+    )
+    assert "regression: a worse objective" in findings(old, new)
 
 
 def test_repeats_tell_a_small_loss_from_noise():

@@ -19,7 +19,11 @@ STOPPED = {
 OTHERS = {
     "good": ("write(answer(1, bound=1))", "optimal"),
     "wrong-bound": ("write(answer(2, bound=2))", "optimal"),
-    "wrong-infeasible": ("write(json.dumps({'status': 'infeasible'}))", "infeasible"),
+    "wrong-infeasible": ("write(json.dumps({'status': 'infeasible'}))", "invalid"),
+    "odd-numbers": (
+        "write(answer(1, bound=1 + 1e-9, statistics={'gap': float('inf'), 'lp_bound': 1e-120}))",
+        "optimal",
+    ),
     "leaves-children": (
         f"note('pids', subprocess.Popen({SLEEPER}, start_new_session=True).pid); write(answer(2))",
         "feasible",
@@ -137,5 +141,4 @@ def test_contradictions_are_flagged_in_terminal_and_report(experiment):
     folder, printed, _ = experiment
     for text in (printed, (folder / "reports" / "index.html").read_text()):
         assert "wrong-bound (suite mine, seed 0) claims the bound 2, but good has a verified solution of 1" in text
-        assert "wrong-infeasible (suite mine, seed 0) claims that there is no solution" in text
-    assert printed.count("CONTRADICTION") == 2
+    assert printed.count("CONTRADICTION") == 1

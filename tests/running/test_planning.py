@@ -57,6 +57,10 @@ def test_a_config_as_people_save_it(folder, encoding):
         ("solvers: {a: {command: [x, {instance}]}}", "in quotes"),
         ("suites: [", "bad YAML"),
         ("solvers: {a: {params: &a {b: *a}}}", "over the limit"),
+        ("suite: published\nsuites: {published: {time_limit: 5}}", "time_limit would have no effect"),
+        ("suite: s\nsuites: {s: {solvers: dp, groups: {a: {instances: xu}, b: {instances: xu}}}}", "two groups"),
+        ("solvers: {cg: {files: absent}}", "nothing matches absent"),
+        ("solvers: {cg: {command: [x, '{seed}'], params: {seed: 1}}}", "the harness's to fill in"),
         ("suite: cintro", "did you mean 'cintra'"),
         ("suite: s\nsuites: {s: {include: s}}", "includes itself"),
         ("suite: s\nsuites: {s: {instances: xu}}", "no solvers"),
@@ -116,6 +120,20 @@ def test_a_change_touches_the_runs_that_it_affects_and_no_others(folder):
         before, ids = ids, run_ids()
         assert changed(before, ids) == affected
     assert len(changed(ids, run_ids(time_limit=3))) == 6
+
+
+def test_listed_folders_and_programs_in_a_shell_script_count(folder):
+    (folder / "src").mkdir()
+    configured = {
+        "shell": {"command": ["sh", "-c", "./program {instance}"]},
+        "variant": {"base": "shell", "files": ["src"]},
+    }
+    seen = set()
+    for program, source in ("aa", "ba", "bb"):
+        (folder / "program").write_text(program)
+        (folder / "src" / "kernel.c").write_text(source)
+        seen.add(Registry(configured).resolve("variant").fingerprint)
+    assert len(seen) == 3
 
 
 def test_a_built_in_solver_depends_on_its_own_kernels_only():

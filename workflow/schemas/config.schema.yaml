@@ -37,6 +37,7 @@ properties:
             properties:
               from: *names
               suffix: {type: string}
+              as_published: {type: boolean}
               layout: {type: string}
               encoding: {type: string}
               decimal: {type: string, enum: [".", ","]}

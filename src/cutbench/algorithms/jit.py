@@ -13,11 +13,13 @@ import numba
 from cutbench.locks import locked
 
 
-def kernel(*signatures: str, **options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def kernel(*signatures: Any, **options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Compile a function that Python calls, once for each of its Numba signatures."""
 
     def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         dispatcher: Any = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        if dispatcher is function:  # NUMBA_DISABLE_JIT is set.
+            return function
         # Two processes that write one kernel's cache entry at once can damage it.
         with locked(Path(dispatcher.stats.cache_path) / f"{function.__module__}.{function.__name__}.lock"):
             for signature in signatures:

@@ -115,7 +115,7 @@ def _describe(instance: Instance, solution: Solution, verdict: "Verdict") -> Non
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @click.argument("solution_file", metavar="SOLUTION", type=options.FILE)
-@click.option("--certificate", type=options.FILE, help="Check the solution's bound against this proof too.")
+@click.option("--certificate", type=options.FILE, help="Exit with 1 unless this proves the solution's bound.")
 @options.reading
 def verify(source: str, solution_file: Path, certificate: Path | None, **reading: Any) -> None:
     """Check a solution. Exits with 0 if it is valid, 1 if it is not."""
@@ -137,6 +137,7 @@ def verify(source: str, solution_file: Path, certificate: Path | None, **reading
         proved = check_certificate(instance, files.parse_json(files.read_text(certificate), str(certificate)))
         weaker = solution.bound is not None and proved < solution.bound
         say(f"  proved     the bound {show(proved, instance.objective_scale)}{', not the stated one' * weaker}")
+        sys.exit(int(weaker))
 
 
 @click.command()
@@ -152,11 +153,11 @@ def convert(source: str, output: Path | None, out: Path | None, to: str | None, 
 
     If OUTPUT is a folder or has no ending, it gets a file for each instance. Without OUTPUT, JSON is printed.
     """
+    from cutbench import api
     from cutbench.formats import files, packingsolver_csv, store, writing
-    from cutbench.formats.options import ReadOptions
-    from cutbench.formats.reading import file_or_named, only
+    from cutbench.formats.reading import only
 
-    instances = file_or_named(source, ReadOptions(**reading))
+    instances = api.read_instances(source, **reading)
     if (output := output or out) is None:
         if to == "packingsolver":
             raise InputError("the format packingsolver is several files; name an OUTPUT")

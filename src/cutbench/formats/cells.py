@@ -27,9 +27,9 @@ def yes_or_no(cell: Cell, place: str, column: str) -> bool | None:
     return word in _YES if word else None
 
 
-def refuse_total(first: Cell, place: str) -> None:
+def refuse_total(cells: list[Cell], place: str) -> None:
     """A row of sums would pass for a part."""
-    if TOTAL.fullmatch(folded(first)):
+    if any(isinstance(cell, str) and TOTAL.fullmatch(cell.lower()) for cell in cells):
         raise InputError(f"{place}: this looks like a row of totals; delete it, or rename the part")
 
 

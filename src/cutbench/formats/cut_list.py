@@ -27,7 +27,8 @@ _NAMES = {
     "unsupported": "defect|defects|stack|stack id|notch",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split("|")}
-_UNIT = re.compile(r"[\s(\[]*(?<![a-z])(mm|cm|m|inches|inch|in|\"|\u2033)[.)\]]*$", re.IGNORECASE)
+_SAME_UNITS = {"feet": "ft", "inches": "in", "inch": "in", '"': "in", "\u2033": "in"}
+_UNIT = re.compile(r"[\s(\[]*(?<![a-z])(mm|cm|dm|m|ft|feet|inches|inch|in|\"|\u2033)[.)\]]*$", re.IGNORECASE)
 
 
 def read_draft(content: bytes, source: str, options: ReadOptions) -> dict[str, Any]:
@@ -47,7 +48,7 @@ def read_draft(content: bytes, source: str, options: ReadOptions) -> dict[str, A
         if (TOTAL.match(first) or is_comment) and all(cells[columns[side]] == "" for side in sides):
             notice(f"{grid.place(number)}: left out as a {'comment' if is_comment else 'total'}")
         else:
-            refuse_total(cells[columns["label"]] if "label" in columns else first, grid.place(number))
+            refuse_total(cells, grid.place(number))
             rows.append((grid.place(number), {role: cells[index] for role, index in columns.items()}))
     _strip_units(rows, sides, [grid.header[columns[side]] for side in sides], source)
     _check_one_material(rows)
@@ -102,9 +103,10 @@ def _columns(grid: Grid) -> dict[str, int]:
 def _strip_units(rows: list[tuple[str, dict[str, Cell]]], sides: list[str], titles: list[str], source: str) -> None:
     def unit(text: str) -> str | None:
         found = _UNIT.search(text[-20:])
-        return found and (found[1].lower() if found[1].lower() in ("mm", "cm", "m") else "in")
+        return found and (_SAME_UNITS.get(found[1].lower(), found[1].lower()))
 
-    units = {unit(title) for title in titles} - {None}
+    bracketed = [re.search(r"[(\[]([a-z]{2,12})[)\]]", folded(title)) for title in titles]
+    units = {unit(title) or (word and word[1]) for title, word in zip(titles, bracketed, strict=True)} - {None}
     for place, row in [(source, {}), *rows]:
         for side in sides:
             if isinstance(cell := row.get(side), str) and cell[:1].isdigit() and len(cell) < 80 and unit(cell):

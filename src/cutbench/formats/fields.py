@@ -57,6 +57,8 @@ class Fields:
         if found is None:
             self.refuse(f"{key} is missing")
         if type(found) in (int, Fraction):
+            if abs(found) > 1e140:
+                self.refuse(f"{key} is far too large")
             return found
         try:
             return parse_number(str(found))

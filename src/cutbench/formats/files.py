@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -55,8 +56,11 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), str(path), encoding)
 
 
-def parse_json(text: str, source: str) -> Any:
-    """JSON with exact numbers. A key that stands twice is refused, since one of its values would be lost."""
+def parse_json(text: str, source: str, *, lenient: bool = False) -> Any:
+    """JSON with exact numbers. A key that stands twice is refused, since one of its values would be lost.
+
+    `lenient` is for what solvers write: a number that is not finite counts as null, and a tiny one as its double.
+    """
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         content = dict(pairs)
@@ -65,8 +69,13 @@ def parse_json(text: str, source: str) -> Any:
             raise ValueError(f"the key {next(a for a, b in pairwise(keys) if a == b)!r} stands twice in one object")
         return content
 
-    def exact(word: str) -> Fraction | int:
-        number = parse_number(word)
+    def exact(word: str) -> Fraction | int | None:
+        try:
+            number = parse_number(word)
+        except ValueError:
+            if not lenient:
+                raise
+            return Fraction(float(word)) if math.isfinite(float(word)) else None
         return int(number) if number.denominator == 1 else number
 
     try:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 
-from cutbench.errors import InputError, suggestion
+from cutbench.errors import InputError, notice, suggestion
 from cutbench.formats import files, limits
 from cutbench.formats.options import ReadOptions
 
@@ -72,6 +72,8 @@ def _grid(source: str, rows: Numbered, is_header: IsHeader, comma_separated: boo
     for number, cells in rows:
         if not header:
             header = texts if is_header(texts := list(map(str, cells))) else []
+            if not header and sum(bool(re.fullmatch(r"\d[\d.,/ ]*", text)) for text in texts) >= 2:
+                notice(f"{source}, row {number}: left out, since it stands above the header")
         elif any(cell != "" for cell in cells) and cells != header:
             if any(cell != "" for cell in cells[len(header) :]):
                 hint = " (a decimal comma, or a comma in a label, needs quotes)" if comma_separated else ""

@@ -91,7 +91,7 @@ def solution_text(instance: Instance, solution: Solution) -> str:
 
 def read_solution(instance: Instance, path: Path) -> Solution:
     text = files.decode(files.read_bytes(path, SOLUTION_BYTES), str(path))
-    return parse_solution(instance, files.parse_json(text, str(path)), str(path))
+    return parse_solution(instance, files.parse_json(text, str(path), lenient=True), str(path))
 
 
 def parse_solution(instance: Instance, content: Any, source: str) -> Solution:
@@ -106,10 +106,11 @@ def parse_solution(instance: Instance, content: Any, source: str) -> Solution:
         # A position between the instance's whole numbers stays a fraction, which the verifier handles exactly.
         return int(exact) if exact.denominator == 1 else cast(int, exact)
 
-    def claim(key: str) -> int:
+    def claim(key: str, slack: float = 0) -> int:
         exact = scaled(top, key, instance.objective_scale)
         # A program that sums doubles writes 0.30000000000000004 for 0.3.
-        return round(exact) if abs(exact - round(exact)) * 10**12 <= abs(exact) else exact
+        off = abs(exact - round(exact))
+        return round(exact) if off * 10**12 <= abs(exact) or off <= slack else exact
 
     def rect(fields: Fields) -> Rect:
         return Rect(*(scaled(fields, key) for key in Rect._fields))
@@ -131,7 +132,9 @@ def parse_solution(instance: Instance, content: Any, source: str) -> Solution:
         )
 
     patterns = top.rows("patterns", ("sheet", "count", "placements", "leftovers", "losses"), limits.PIECES)
-    return Solution(tuple(map(pattern, patterns)), claim("objective"), claim("bound") if top.has("bound") else None)
+    return Solution(
+        tuple(map(pattern, patterns)), claim("objective"), claim("bound", 1e-6) if top.has("bound") else None
+    )
 
 
 def dumps(content: Any) -> str:

@@ -70,6 +70,11 @@ class ReadOptions:
         return [self._number(side) for side in sides]
 
     def _number(self, text: str) -> str:
-        """A decimal comma becomes a point, unless it might group thousands; then the number is refused later."""
-        might_group = re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()) and self.decimal != ","
-        return text.strip() if might_group else text.strip().replace(",", ".")
+        """The number with a decimal point. One whose comma might group thousands is left to be refused."""
+        text = text.strip()
+        if self.decimal and re.fullmatch(
+            rf"[1-9]\d{{0,2}}([^\d{self.decimal}/ e]\d{{3}})+([{self.decimal}]\d+)?", text
+        ):
+            text = re.sub(rf"[^\d{self.decimal}]", "", text)
+        might_group = re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) and not self.decimal
+        return text if might_group else text.replace(",", ".")

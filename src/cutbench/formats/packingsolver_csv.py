@@ -51,12 +51,16 @@ def read_draft(path: Path, options: ReadOptions) -> dict[str, Any]:
         notice(f"{path}: there is no ORIENTED column, so items do not rotate; --rotate lets them")
     if (options.goal or draft["goal"]) == "min-cost" and not any("copies" in row for row in bins):
         notice(f"{path}: the bins have no COPIES column, so their stock is unlimited")
+    if (options.goal or draft["goal"]) == "max-value" and (
+        len(bins) > 1 or (bins[:1] and bins[0].get("copies", "1") != "1")
+    ):
+        raise InputError(f"{bins[-1].place}: a knapsack with several bins is not supported")
     _refuse_stacks(items)
     turning = [_may_turn(row) for row in items]
     uniform = len(set(turning)) == 1
     return draft | {
         "rotation": uniform and bool(turning[0]),
-        "sheets": [_sheet(row) for row in bins],
+        "sheets": [_sheet(row, (options.goal or draft["goal"]) == "max-value") for row in bins],
         "items": [_item(row, None if uniform else turns) for row, turns in zip(items, turning, strict=True)],
     }
 
@@ -95,7 +99,7 @@ def _rows(path: Path, kind: str, options: ReadOptions) -> list[Row]:
         row = Row(
             grid.place(number), {t: c for t, c in zip(header, cells, strict=True) if c != "" and t in _COLUMNS[kind]}
         )
-        refuse_total(row.get("id", ""), row.place)
+        refuse_total(cells, row.place)
         if kind == "items" and "copies" in header and "copies" not in row:
             raise InputError(f"{row.place}: COPIES is missing")
         rows.append(row)
@@ -139,7 +143,7 @@ def _item(row: Row, rotation: bool | None) -> Row:
     return Row(row.place, fields, names={"demand": "COPIES", "value": "PROFIT"})
 
 
-def _sheet(row: Row) -> Row:
+def _sheet(row: Row, one_sheet: bool) -> Row:
     fields = Fields(row, row.place, None)
     if fields.count("copies min"):
         fields.refuse("COPIES_MIN (sheets that must be used) is not supported")
@@ -148,7 +152,7 @@ def _sheet(row: Row) -> Row:
     usable = {"width": width - trim["left"] - trim["right"], "height": height - trim["bottom"] - trim["top"]}
     if min(usable.values()) <= 0:
         fields.refuse("the trims leave nothing of the sheet")
-    stock = None if row.get("copies") == "-1" else row.get("copies")
+    stock = None if row.get("copies") == "-1" or one_sheet else row.get("copies")
     more = {"cost": row.get("cost", width * height), "stock": stock, "trim": trim, "label": label(row.get("label", ""))}
     return Row(row.place, usable | more, names={"stock": "COPIES"})
 
@@ -171,7 +175,9 @@ def write_texts(instance: Instance) -> dict[str, str]:
     for n, sheet in enumerate(instance.sheets):
         whole = lengths(sheet.width + sum(sheet.trim[:2]), sheet.height + sum(sheet.trim[2:]))
         cost = show(sheet.cost, instance.cost_scale)
-        bins.append([n, *whole, cost, unlimited(sheet.stock), *lengths(*sheet.trim), sheet.label])
+        bins.append(
+            [n, *whole, cost, unlimited(sheet.stock) if instance.minimises else 1, *lengths(*sheet.trim), sheet.label]
+        )
     packing = "bin-packing" if len(instance.sheets) == 1 else "variable-sized-bin-packing"
     parameters: list[list[object]] = [["NAME", "VALUE"], ["objective", packing if instance.minimises else "knapsack"]]
     parameters += [["cut_thickness", *lengths(instance.kerf)], ["cuts", instance.cuts]]

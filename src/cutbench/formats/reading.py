@@ -60,11 +60,11 @@ def is_file(path: Path) -> bool:
         return False
 
 
-def file_or_named(source: str, options: ReadOptions = AS_STATED) -> list[Instance]:
+def file_or_named(source: str, options: ReadOptions = AS_STATED, edition: str = "published") -> list[Instance]:
     """The instances in the file `source` or, if there is no such file, the instance of that name."""
     if is_file(Path(source)):
         return read_instances(Path(source), options)
-    if instance := load_named(source, options):
+    if instance := load_named(source, options, edition):
         return [instance]
     raise unknown(source)
 

@@ -15,7 +15,7 @@ def format_of(path: Path) -> str:
     if name.endswith(".json"):
         return "json"
     if name.endswith(".csv"):
-        return "packingsolver" if name.endswith("items.csv") else "cut-list"
+        return "packingsolver" if name == "items.csv" or name.endswith("_items.csv") else "cut-list"
     raise InputError(f"{path}: name the format with --to ({', '.join(ENDINGS)})")
 
 
@@ -25,6 +25,9 @@ def texts(instance: Instance, path: Path, to: str) -> dict[Path, str]:
         "L items": to != "json" and any(item.notch for item in instance.items),
         "rotation for single items": to == "or-datasets" and any(i.rotation is not None for i in instance.items),
         "edge trims": to == "or-datasets" and any(any(sheet.trim) for sheet in instance.sheets),
+        "a choice of sheets to fill": to == "packingsolver"
+        and not instance.minimises
+        and [s.stock for s in instance.sheets] not in ([None], [1]),
         "a leftover rule": to == "packingsolver" and instance.leftover,
         "sizes that are not whole numbers": to == "packingsolver" and instance.scale > 1,
         "the goal max-value": to == "cut-list" and not instance.minimises,

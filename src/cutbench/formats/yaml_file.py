@@ -41,7 +41,7 @@ def parse(text: str, source: str, schema: dict[str, Any]) -> dict[str, Any]:
 
 def scalar(text: str) -> Any:
     """A parameter's value as YAML would read it: a flag, null, a number or text."""
-    if text.lower() in ("true", "false", "null"):
+    if text.lower() in (*_FLAGS, "null"):
         return _FLAGS.get(text.lower())
     try:
         number = parse_number(text)

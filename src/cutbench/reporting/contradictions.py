@@ -9,17 +9,20 @@ from cutbench.reporting.tables import cell
 
 @dataclass(frozen=True)
 class Contradiction:
-    claimant: str
-    """The id of the run whose claim is refuted."""
-    suites: tuple[str, str]
+    row: int
+    """The index of the run whose claim is refuted."""
     text: str
 
 
 def find(runs: pd.DataFrame) -> list[Contradiction]:
     """Each bound, and each claim of infeasibility, that another run's verified solution refutes."""
     sign = runs["goal"].map({"min-cost": 1, "max-value": -1}).astype(float)
-    signed = runs.assign(low=sign * runs["bound"], high=sign * runs["objective"])
-    best = signed.dropna(subset="high").sort_values("high", kind="stable").drop_duplicates("instance_fingerprint")
+    signed = runs.assign(row=runs.index, low=sign * runs["bound"], high=sign * runs["objective"])
+    best = (
+        signed.dropna(subset=["high", "instance_fingerprint"])
+        .sort_values("high", kind="stable")
+        .drop_duplicates("instance_fingerprint")
+    )
     pairs = signed.merge(best, on="instance_fingerprint", suffixes=("", "_best"))
     refuted = pairs[(pairs["low"] > pairs["high_best"]) | (pairs["status"] == "infeasible")]
     found = []
@@ -29,5 +32,5 @@ def find(runs: pd.DataFrame) -> list[Contradiction]:
             f"{run['instance']}: {run['solver']} (suite {run['suite']}, seed {run['seed']}) claims {claim}, but "
             f"{run['solver_best']} has a verified solution of {cell(run['objective_best']).text}"
         )
-        found.append(Contradiction(run["run_id"], (run["suite"], run["suite_best"]), text))
+        found.append(Contradiction(run["row"], text))
     return found

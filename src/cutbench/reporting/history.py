@@ -21,7 +21,7 @@ def trends(versions: list[pd.DataFrame]) -> pd.DataFrame:
     runs = runs[shared].copy()
     if runs.empty:
         raise InputError("the files have no run in common: their instances, solvers or limits differ")
-    runs["refuted"] = runs["run_id"].isin({found.claimant for found in contradictions.find(runs)})
+    runs["refuted"] = runs.index.isin([found.row for found in contradictions.find(runs)])
     return (
         standings.scored(runs)
         .groupby(["solver", "position"])

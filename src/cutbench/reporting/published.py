@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import yaml
 
@@ -85,6 +86,7 @@ def _reasons(spec: Spec, column: Spec, joined: pd.DataFrame) -> pd.Series:
         reasons = reasons.mask(_values(joined, reason["when"]).eq(True), reason["text"])
     for alias in spec["runs"]:
         reasons = reasons.mask(joined[f"{alias}_edition"] == "clean", "the clean edition is not the paper's instance")
+        reasons = reasons.mask(joined[f"{alias}_edition"] == "other", "the suite has changed the paper's instance")
     return reasons
 
 
@@ -100,6 +102,9 @@ def _reproduce(spec: Spec, joined: pd.DataFrame) -> Reproduction:
     for column in spec["columns"]:
         title, decimals = column["title"], column.get("decimals")
         sides = {side: _values(joined, column[side]) for side in ("paper", "ours") if side in column}
+        for used in spec["runs"]:
+            if f"{used}_" in str(column.get("ours")) and sides["ours"].dtype == bool:
+                sides["ours"] = sides["ours"].astype(object).where(joined[f"{used}_objective"].notna(), None)
         named = {"paper": f"{title}, paper", "ours": f"{title}, ours" if "paper" in sides else title}
         header += [named[side] for side in sides]
         alias = next((alias for alias in spec["runs"] if str(column.get("ours")).startswith(f"{alias}_")), None)
@@ -112,7 +117,7 @@ def _reproduce(spec: Spec, joined: pd.DataFrame) -> Reproduction:
                 judged[n].append((verdict, title, why))
             for side, values in sides.items():
                 value = values.iloc[n]
-                shown = ("yes" if value else "no") if values.dtype == bool else value
+                shown = ("yes" if value else "no") if isinstance(value, bool | np.bool_) else value
                 row.append(cell(shown, decimals, verdict, links[n]) if side == "ours" else cell(shown, decimals))
         footer += _mean(column, sides, next(filter(None, reasons), ""), means)
 

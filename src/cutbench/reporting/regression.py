@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cutbench.errors import InputError
+from cutbench.reporting import contradictions
 from cutbench.reporting.tables import cell, is_missing
 
 REGRESSION, NOT_COMPARED, NOISE, IMPROVEMENT, NOTE = "regression", "not compared", "within noise", "improvement", "note"
@@ -23,6 +24,7 @@ _SETTING = {
 }
 _BROKEN = ("crash", "invalid")
 _TIME_SHIFT_S = 0.05
+_LP_TOLERANCE = 1e-6
 Run = dict[Any, Any]
 
 
@@ -62,7 +64,9 @@ class Comparison:
 
 
 def compare(old: pd.DataFrame, new: pd.DataFrame, rules: Rules) -> Comparison:
-    olds, news = _by_key(old, "old"), _by_key(new, "new")
+    both = pd.concat([old, new], ignore_index=True)
+    both["refuted"] = both.index.isin([found.row for found in contradictions.find(both)])
+    olds, news = _by_key(both[: len(old)], "old"), _by_key(both[len(old) :], "new")
     result = Comparison(list(olds))
     by_solver: dict[tuple[str, str], list[tuple[Run, Run]]] = defaultdict(list)
     for key, before in olds.items():
@@ -70,6 +74,9 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, rules: Rules) -> Comparison:
             result.findings.append(_about(before, REGRESSION, "the run is missing"))
         elif differences := _differences(before, after):
             result.findings.append(_about(before, REGRESSION if rules.strict else NOT_COMPARED, differences))
+        elif before["status"] in _BROKEN and after["status"] in _BROKEN:
+            text = f"it failed both times: {_change(before, after, 'status')}{_why(after)}"
+            result.findings.append(_about(after, REGRESSION if rules.strict else NOT_COMPARED, text))
         else:
             result.compared += 1
             by_solver[key[0], key[2]].append((before, after))
@@ -114,6 +121,10 @@ def _change(before: Run, after: Run, column: str) -> str:
     return f"{cell(before[column]).text or 'none'} -> {cell(after[column]).text or 'none'}"
 
 
+def _why(run: Run) -> str:
+    return f" ({run['message']})" if run["message"] and not is_missing(run["message"]) else ""
+
+
 def _sign(run: Run) -> int:
     return 1 if run["goal"] == "min-cost" else -1
 
@@ -122,59 +133,48 @@ def _answered(run: Run) -> bool:
     return run["status"] in ("optimal", "feasible", "infeasible")
 
 
-def time_limited(run: Run) -> bool:
+def _time_limited(run: Run) -> bool:
     """Whether the clock may have decided the result. A command that stops by itself does so just before its limit."""
     return bool(run["timed_out"]) or run["wall_s"] >= 0.9 * run["time_limit"]
 
 
 def _is_noisy(before: Run, after: Run) -> bool:
     """A run that used to end well within its limit has no excuse."""
-    cut_short = time_limited(before) or (time_limited(after) and before["wall_s"] >= before["time_limit"] / 2)
+    cut_short = _time_limited(before) or (_time_limited(after) and before["wall_s"] >= before["time_limit"] / 2)
     return cut_short and not is_missing(before["objective"]) and not is_missing(after["objective"])
 
 
 def _worsening(before: Run, after: Run, what: str, rules: Rules) -> float:
     """By what share the objective, the bound or the proof has got worse; below zero, better."""
     if what == "proof":
-        return float((before["status"] == "optimal") - (after["status"] == "optimal")) * (not _refuted(before, after))
+        return float((before["status"] == "optimal") - (after["status"] == "optimal")) * (not before["refuted"])
     old, new = before[what], after[what]
-    if what == "bound" and _refuted(before, after):
+    if what == "bound" and before["refuted"]:
         return 0.0
     if is_missing(old) or is_missing(new):
         return float(is_missing(new) - is_missing(old))
-    if abs(new - old) <= max(rules.absolute_tolerance, rules.tolerance * abs(old)):
+    tolerance = max(rules.tolerance, _LP_TOLERANCE if what == "lp_bound" else 0)
+    if abs(new - old) <= max(rules.absolute_tolerance, tolerance * abs(old)):
         return 0.0
     return float(_sign(before) * (1 if what == "objective" else -1) * (new - old) / max(abs(old), abs(new)))
 
 
-def _refuted(claimant: Run, other: Run) -> bool:
-    if claimant["status"] == "infeasible":
-        return not is_missing(other["objective"])
-    return bool(_sign(other) * claimant["bound"] > _sign(other) * other["objective"])
-
-
 def _of_pair(before: Run, after: Run, rules: Rules) -> Iterator[Finding]:
     status = _change(before, after, "status")
-    if _answered(before) != _answered(after) or (after["status"] in _BROKEN and before["status"] not in _BROKEN):
-        why = f" ({after['message']})" if after["message"] and not is_missing(after["message"]) else ""
-        yield _about(
-            after,
-            *(
-                (IMPROVEMENT, f"now solved: {status}")
-                if _answered(after)
-                else (REGRESSION, f"a new failure: {status}{why}")
-            ),
-        )
-    elif _refuted(after, before) and not _refuted(after, after):
-        yield _about(
-            after,
-            REGRESSION,
-            f"a wrong claim: the old solution of {cell(before['objective']).text} refutes it ({status})",
-        )
+    if after["refuted"] and not (before["refuted"] and _same(before["bound"], after["bound"])):
+        claim = f"{status}, bound {_change(before, after, 'bound')}"
+        yield _about(after, REGRESSION, f"a wrong claim, which a verified solution refutes: {claim}")
+        if _worsening(before, after, "objective", rules) > 0:
+            yield _about(after, REGRESSION, f"a worse objective: {_change(before, after, 'objective')}")
+    elif _answered(after) and not _answered(before):
+        yield _about(after, IMPROVEMENT, f"now solved: {status}")
+    elif _answered(before) != _answered(after) or after["status"] in _BROKEN:
+        yield _about(after, REGRESSION, f"a new failure: {status}{_why(after)}")
     elif not _is_noisy(before, after):
         for what, worse, better in (
             ("objective", "a worse objective", "a better objective"),
             ("bound", "a weaker bound", "a stronger bound"),
+            ("lp_bound", "a weaker LP bound", "a stronger LP bound"),
             ("proof", "a lost proof", "a new proof"),
         ):
             if share := _worsening(before, after, what, rules):
@@ -182,8 +182,8 @@ def _of_pair(before: Run, after: Run, rules: Rules) -> Iterator[Finding]:
                 yield _about(
                     after, REGRESSION if share > 0 else IMPROVEMENT, f"{worse if share > 0 else better}: {change}"
                 )
-    if _refuted(before, after):
-        yield _about(after, NOTE, "the new solution refutes the old run's claim")
+    if before["refuted"]:
+        yield _about(after, NOTE, "a verified solution refutes the old run's claim")
 
 
 def p_value(differences: list[float]) -> float:
@@ -210,8 +210,10 @@ def _of_time_limited(suite: str, solver: str, pairs: list[tuple[Run, Run]], rule
             kind, mean = NOISE, float(np.mean(shares[name]))
             # Of the new runs against the old ones of any seed: the change that is most favourable, and the least.
             across = [_worsening(before, after, what, rules) for before, _ in own[:100] for _, after in own[:100]]
+            spread = max(abs(_worsening(one, other, what, rules)) for one, _ in own[:100] for other, _ in own[:100])
             for direction, verdict in ((1, REGRESSION), (-1, IMPROVEMENT)):
-                clear = what != "proof" and direction * mean > rules.noise and min(direction * s for s in across) > 0
+                apart = min(direction * share for share in across) > 0 or direction * mean > 3 * spread
+                clear = what != "proof" and direction * mean > rules.noise and apart
                 if clear or p_value([direction * share for share in shares[name]]) < rules.alpha / len(repeats):
                     kind = verdict
             size = f"in {100 * abs(mean):.3g} % of" if what == "proof" else f"by {100 * abs(mean):.3g} % over"
@@ -220,7 +222,7 @@ def _of_time_limited(suite: str, solver: str, pairs: list[tuple[Run, Run]], rule
 
 
 def _of_time(suite: str, solver: str, pairs: list[tuple[Run, Run]], rules: Rules) -> Iterator[Finding]:
-    timed = [pair for pair in pairs if all(map(_answered, pair)) and not all(map(time_limited, pair))]
+    timed = [pair for pair in pairs if all(map(_answered, pair)) and not all(map(_time_limited, pair))]
     logs = [float(np.log((new["wall_s"] + _TIME_SHIFT_S) / (old["wall_s"] + _TIME_SHIFT_S))) for old, new in timed]
     if not logs or not abs(mean := float(np.mean(logs))) > np.log1p(rules.time_tolerance):
         return

@@ -46,7 +46,7 @@ def write(output: Path) -> None:
     side = metrics.load(*sorted(store.STUDIES.glob("*.parquet"))).assign(is_study=True)
     runs = _in_reading_order(pd.concat([runs, side], ignore_index=True))
     refuted = contradictions.find(runs)
-    runs["refuted"] = runs["run_id"].isin({contradiction.claimant for contradiction in refuted})
+    runs["refuted"] = runs.index.isin([contradiction.row for contradiction in refuted])
 
     folder = Folder()
     sections, reproductions = [], []

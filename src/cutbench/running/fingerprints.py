@@ -1,18 +1,21 @@
 """What a solver's results depend on, found without importing it."""
 
 import ast
+import glob
 import hashlib
 import importlib.metadata
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 
+from cutbench.errors import InputError
 from cutbench.formats.store import digest
 
 _NOT_INPUTS = (".log",)
@@ -62,15 +65,27 @@ def of_python(path: Path, stamps: dict[str, int], module: str = "") -> str:
     return digest(found)
 
 
-def of_command(command: Sequence[str], more_files: Iterable[Path], stamps: dict[str, int]) -> str:
-    """The fingerprint of a command's words, its program, and the files that it names."""
-    named = [Path(word.rpartition("=")[2]) for word in command[1:] if not word.endswith(_NOT_INPUTS)]
+def of_command(command: Sequence[str], stamps: dict[str, int]) -> str:
+    """The fingerprint of a command's words, its program, and the files that it names, also within a shell's script."""
+    parts = [
+        part for word in command[1:] for part in (word, word.partition("=")[2], *re.split(r"""[\s;&|'"()=]+""", word))
+    ]
+    named = [Path(part) for part in dict.fromkeys(parts) if not part.endswith(_NOT_INPUTS)]
     program = Path(shutil.which(command[0]) or command[0])
     if os.sep in command[0]:
         stamps[command[0]] = stamp(program)
-    present = [path for path in (program, *named, *more_files) if os.path.isfile(path)]
+    present = [path for path in (program, *named) if os.path.isfile(path)]
     marks = [of_python(path, stamps) if path.suffix == ".py" else of_file(path) for path in present]
     return digest(command, marks, os.access(program, os.X_OK))
+
+
+def of_matches(pattern: str, solver: str) -> str:
+    """The fingerprint of the files that a pattern matches, and of those in the folders that it matches."""
+    matches = [Path(name) for name in glob.glob(pattern, recursive=True)]
+    paths = {path for match in matches for path in (match, *match.rglob("*")) if "__pycache__" not in path.parts}
+    if not (marks := {str(path): of_file(path) for path in paths if path.is_file()}):
+        raise InputError(f"solver {solver}: files: nothing matches {pattern}")
+    return digest(marks)
 
 
 def source_of(module: str, folder: Path | None = None) -> Path | None:

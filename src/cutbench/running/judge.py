@@ -15,6 +15,9 @@ from cutbench.running import processes
 from cutbench.running.supervisor import Measurement
 from cutbench.verification import Verdict, verify
 
+_ALL_ITS_TIME = 0.9
+"""A run that ends by itself this near its limit has been cut short by the clock."""
+
 
 @dataclass
 class Outcome:
@@ -37,7 +40,7 @@ def judge(instance: Instance, scratch: Path, measured: Measurement, time_limit: 
     said = _read_events(instance, scratch / "events.jsonl", outcome)
     stopped = measured.stopped_for or ("memory" if "memout" in said else "")
     problem = _read_answer(instance, scratch, outcome, said, was_cut_short=bool(stopped or measured.exit_code))
-    out_of_time = outcome.timed_out or said.get("end", {}).get("out_of_time", False)
+    out_of_time = outcome.timed_out or measured.wall_s >= _ALL_ITS_TIME * time_limit
 
     if measured.exit_code and not stopped:
         if outcome.verdict and not problem:
@@ -48,12 +51,12 @@ def judge(instance: Instance, scratch: Path, measured: Measurement, time_limit: 
     if "unsupported" in said:
         return _failed(outcome, "unsupported", said["unsupported"])
     if "infeasible" in said:
-        if outcome.solution or not instance.minimises:
+        if outcome.solution or _is_plainly_feasible(instance):
             return _failed(outcome, "invalid", "claims that there is no solution, but there is one")
         return _failed(outcome, "infeasible", said["infeasible"])
     message = f"stopped at the {stopped} limit" if stopped else ""
     if outcome.solution:
-        proved = outcome.bound == outcome.solution.objective
+        proved = outcome.bound == outcome.solution.objective and not stopped
         timed_out = bool(stopped) or outcome.timed_out or (out_of_time and not proved)
         return replace(outcome, status="optimal" if proved else "feasible", message=message, timed_out=timed_out)
     if stopped == "memory":
@@ -65,6 +68,13 @@ def judge(instance: Instance, scratch: Path, measured: Measurement, time_limit: 
             outcome, status="unsupported", message=str(outcome.statistics.get("reason", "found no solution"))
         )
     return _failed(outcome, "crash", "ended without writing a solution")
+
+
+def _is_plainly_feasible(instance: Instance) -> bool:
+    """An empty sheet is a solution for max-value, and a sheet for each piece is one for min-cost."""
+    unlimited = [sheet for sheet in instance.sheets if sheet.stock is None]
+    wanted = (item for item in instance.items if item.demand and instance.minimises)
+    return all(any(instance.fits(item, sheet) for sheet in unlimited) for item in wanted)
 
 
 def _failed(outcome: Outcome, status: str, message: str) -> Outcome:
@@ -87,7 +97,7 @@ def _read_events(instance: Instance, path: Path, outcome: Outcome) -> dict[str, 
             outcome.trace.append(content)
         else:
             said[kind] = content
-    if isinstance(lp_bound := outcome.statistics.get("lp_bound"), int | float):
+    if isinstance(lp_bound := outcome.statistics.get("lp_bound"), int | float) and abs(lp_bound) < 1e300:
         outcome.statistics["lp_bound"] = lp_bound / instance.objective_scale
     return said
 
@@ -108,6 +118,8 @@ def _read_answer(instance: Instance, scratch: Path, outcome: Outcome, said: dict
         solution = native.parse_solution(instance, content, source)
     except InputError as error:
         return str(error)
+    except RecursionError:
+        return f"{source} is nested too deeply"
     if solution.bound is not None:
         outcome.bound = solution.bound
     outcome.solution = replace(solution, bound=outcome.bound)
@@ -121,7 +133,9 @@ def _last_whole(scratch: Path, source: str, was_cut_short: bool) -> Any:
     for name in ("solution.json", "snapshot.json") if was_cut_short else ("solution.json",):
         if os.path.isfile(path := scratch / name):
             try:
-                return files.parse_json(files.decode(files.read_bytes(path, native.SOLUTION_BYTES), source), source)
+                return files.parse_json(
+                    files.decode(files.read_bytes(path, native.SOLUTION_BYTES), source), source, lenient=True
+                )
             except InputError:
                 if not was_cut_short:
                     raise

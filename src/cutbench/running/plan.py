@@ -64,13 +64,16 @@ def read_task(job_id: str) -> Task:
 def make_plan(config: Config, selection: suites.Selection) -> Plan:
     plan, registry = Plan(), Registry(config["solvers"])
     for name, is_study in suites.selected(config, selection).items():
-        suite = suites.expand(config, selection, registry, name, is_study)
+        suite = suites.expand(config, selection, registry, name)
+        if not is_study:
+            plan.suites.append(name)
+        # A study that has been run for its own sake keeps its rows in the metrics.
+        is_study = is_study and not any(store.SUITES.glob(f"{store.slug(name)}.*.parquet"))
         batches = [*_add_batches(plan, suite), *_add_reuse(plan, suite, registry)]
         job_id = f"{store.slug(name)}.{store.digest(batches, is_study)}"
         plan.tasks[job_id] = {"inputs": [batch_file(batch) for batch in batches]}
         plan.suite_files.append(f"{store.STUDIES if is_study else store.SUITES}/{job_id}.parquet")
         plan.batches += map(batch_file, batches)
-        plan.suites += [] if is_study else [name]
     return plan
 
 

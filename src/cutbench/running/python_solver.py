@@ -65,7 +65,7 @@ def execute(solve: Solve, inner: Solve | None, instance: Instance, request: Mapp
     try:
         try:
             run.call(solve)
-            listen("end", {"out_of_time": run.ran_out_of_time})
+            listen("end", None)
         except (Unsupported, InputError) as reason:
             listen("unsupported", str(reason))
         except Infeasible as reason:

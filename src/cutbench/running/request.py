@@ -39,6 +39,7 @@ class RunRequest:
     solver: Solver
     limits: Limits
     seed: int = 0
+    suite: str = ""
     group: str = ""
 
     @cached_property
@@ -50,9 +51,10 @@ class RunRequest:
             (solver.label, solver.fingerprint, solver.parameters),
             (float(limits.time_limit), limits.memory_limit_mb, limits.threads),
             self.seed,
+            self.suite,  # Suites share no run, so forcing one cannot change another's files.
         )
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "RunRequest":
         instance, solver = InstanceRef(**content["instance"]), Solver.from_json(content["solver"])
-        return cls(instance, solver, Limits(**content["limits"]), content["seed"], content["group"])
+        return cls(instance, solver, Limits(**content["limits"]), content["seed"], content["suite"], content["group"])

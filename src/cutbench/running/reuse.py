@@ -17,7 +17,7 @@ from cutbench.running.solvers import Solver
 _NEW_SHEETS: tuple[Sheet, ...] = (Sheet(150, 100), Sheet(100, 70))
 
 
-def rows(runner: Runner, solver: Solver, limits: Limits, seed: int, orders: int) -> Iterator[Row]:
+def rows(runner: Runner, suite: str, solver: Solver, limits: Limits, seed: int, orders: int) -> Iterator[Row]:
     for policy in ("reused", "discarded"):
         random, sheets = scattered_stream(seed), _NEW_SHEETS
         for number in range(1, orders + 1):
@@ -26,7 +26,7 @@ def rows(runner: Runner, solver: Solver, limits: Limits, seed: int, orders: int)
             instance = Instance(name, "min-cost", sheets, items, rotation=True, leftover=LeftoverRule(28, 9))
             reference = InstanceRef.of(instance)
             files.write_text(Path(reference.file), native.instance_text(instance))
-            row = runner.row(RunRequest(reference, solver, limits, seed))
+            row = runner.row(RunRequest(reference, solver, limits, seed, suite))
             yield row | {"group": f"leftovers {policy}"}
             if policy == "reused" and row.get("solution_file"):
                 sheets = stock.stock_after(instance, native.read_solution(instance, Path(row["solution_file"]))).sheets

@@ -175,7 +175,7 @@ def _row(request: RunRequest, instance: Instance, measured: Measurement | None, 
         "timed_out": outcome.timed_out,
         "message": outcome.message.encode(errors="replace").decode()[:2000],
         "bound": None if outcome.bound is None else float(outcome.bound / instance.objective_scale),
-        "lp_bound": float(lp_bound) if isinstance(lp_bound, int | float) else None,
+        "lp_bound": float(lp_bound) if isinstance(lp_bound, int | float) and abs(lp_bound) < 1e300 else None,
         "nodes": nodes if type(nodes) is int and 0 <= nodes < 2**63 else None,
         "instance_file": request.instance.file,
         "log_file": str(store.log_file(request.id)),
@@ -189,6 +189,7 @@ def _row(request: RunRequest, instance: Instance, measured: Measurement | None, 
         **provenance(),
     }
     if measured:
+        row["threads"] = measured.cores or request.limits.threads
         row |= {"wall_s": measured.wall_s, "cpu_s": measured.cpu_s, "peak_rss_mb": measured.peak_rss_mb}
     if measured and (verdict := outcome.verdict):
         row["objective"] = objective = verdict.objective / instance.objective_scale

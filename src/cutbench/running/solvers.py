@@ -1,11 +1,10 @@
 """The solvers that a work folder knows: built-in files, entry points, its own files, and its configured commands."""
 
 import ast
-import glob
 import importlib.metadata
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from cutbench.paths import EXPERIMENT
 from cutbench.running import fingerprints
 
 ENTRY_POINTS = "cutbench.solvers"
+PLACEHOLDERS = ("instance", "solution", "time_limit", "memory_limit_mb", "threads", "seed")
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Solver:
     file: str = ""
     entry_point: str = ""
     command: tuple[str, ...] = ()
+    files: Sequence[str] = ()
     parameters: Mapping[str, Any] = field(default_factory=dict)
     inner: "Solver | None" = None
     threads: int | None = None
@@ -76,6 +77,10 @@ class Registry:
         solver = replace(solver, label=f"{solver.label}[{label}]" if label else solver.label, parameters=given)
         defaults = _defaults(solver)
         for key in given:
+            if solver.command and key in PLACEHOLDERS:
+                raise InputError(
+                    f"solver {name}: {{{key}}} is the harness's to fill in; give the parameter another name"
+                )
             if defaults is not None and key not in defaults:
                 raise InputError(f"solver {name}: it has no parameter '{key}'{suggestion(key, defaults)}")
         if not solver.command and (inner := given.get("solver", (defaults or {}).get("solver"))):
@@ -109,23 +114,20 @@ class Registry:
         else:
             base = self._defined(entry.get("base", name), (*above, name))
         parameters = {**base.parameters, **entry.get("params", {})}
-        return replace(base, label=name, parameters=parameters, threads=entry.get("threads", base.threads))
+        files, threads = (*base.files, *entry.get("files", [])), entry.get("threads", base.threads)
+        return replace(base, label=name, files=files, parameters=parameters, threads=threads)
 
     def _fingerprint(self, solver: Solver) -> tuple[str, dict[str, int]]:
-        key = digest(solver.method, solver.command, solver.parameters if solver.command else None)
+        key = digest(solver.method, solver.command, solver.files, solver.parameters if solver.command else None)
         if key not in self._fingerprints:
-            patterns = self._configured.get(solver.method, {}).get("files", [])
-            more = [Path(name) for pattern in patterns for name in sorted(glob.glob(pattern, recursive=True))]
             stamps: dict[str, int] = {}
+            code = ""
             if solver.command:
-                found = fingerprints.of_command(filled(solver.command, solver.parameters), more, stamps)
+                code = fingerprints.of_command(filled(solver.command, solver.parameters), stamps)
             elif source := _source(solver):
-                module = solver.entry_point.partition(":")[0]
-                marks = [fingerprints.of_file(path) for path in more if path.is_file()]
-                found = digest(fingerprints.of_python(source, stamps, module), solver.entry_point, marks)
-            else:
-                found = digest(solver.entry_point)
-            self._fingerprints[key] = found, stamps
+                code = fingerprints.of_python(source, stamps, solver.entry_point.partition(":")[0])
+            more = [fingerprints.of_matches(pattern, solver.label) for pattern in sorted(solver.files)]
+            self._fingerprints[key] = digest(code, solver.entry_point, more), stamps
         return self._fingerprints[key]
 
 

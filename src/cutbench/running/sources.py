@@ -29,8 +29,10 @@ def words(entry: Mapping[str, Any]) -> Iterator[str]:
 
 
 def load(entry: Mapping[str, Any], edition: str) -> Iterator[tuple[str, Instance, str]]:
-    """Each instance of the entry, with its source and its edition ("clean" only where that makes a difference)."""
-    options = ReadOptions(**{key: value for key, value in entry.items() if key not in ("from", "suffix")})
+    """Each instance of the entry, with its source and its edition (see the metrics' column of that name)."""
+    options = ReadOptions(
+        **{key: value for key, value in entry.items() if key not in ("from", "suffix", "as_published")}
+    )
 
     def renamed(instance: Instance) -> Instance:
         return replace(instance, name=instance.name + entry.get("suffix", ""))
@@ -38,10 +40,11 @@ def load(entry: Mapping[str, Any], edition: str) -> Iterator[tuple[str, Instance
     for word in words(entry):
         if instance := reading.load_named(word, options, edition):
             differs = edition != "published" and instance != reading.load_named(word, options)
-            yield word, renamed(instance), edition if differs else "published"
+            as_published = options == reading.AS_STATED or entry.get("as_published")
+            yield word, renamed(instance), "other" if not as_published else edition if differs else "published"
         else:
             for path in _paths(word):
-                yield from ((str(path), renamed(found), "published") for found in reading.read_instances(path, options))
+                yield from ((str(path), renamed(found), "other") for found in reading.read_instances(path, options))
 
 
 def _paths(word: str) -> list[Path]:

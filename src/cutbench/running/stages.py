@@ -70,7 +70,7 @@ def solve(job_id: str, output: Path) -> None:
         with Runner(check=_check_owner, sweep=processes.end_descendants) as runner:
             if series := task.get("reuse"):
                 solver, limits = Solver.from_json(series["solver"]), Limits(**task["limits"])
-                rows = list(reuse.rows(runner, solver, limits, series["seed"], series["orders"]))
+                rows = list(reuse.rows(runner, task["suite"], solver, limits, series["seed"], series["orders"]))
             else:
                 requests = map(RunRequest.from_json, task["runs"])
                 rows = [runner.row(r) | {"group": r.group, "edition": r.instance.edition} for r in requests]

@@ -27,7 +27,6 @@ class Selection:
 @dataclass
 class Suite:
     name: str
-    is_study: bool
     settings: Mapping[str, Any]
     runs: list[RunRequest] = field(default_factory=list)
 
@@ -48,6 +47,9 @@ def selected(config: Config, selection: Selection) -> dict[str, bool]:
             )
         if suite.keys() & {"instances", "groups", "reuse"}:
             found[name] = is_study and found.get(name, True)
+        elif unused := suite.keys() - {"include", "studies", "description"}:
+            cause = f"{', '.join(sorted(unused))} would have no effect here; set it in the suites that it includes"
+            raise InputError(f"config.yaml, suites.{name}: {cause}")
         for member in suite.get("include", []):
             visit(member, is_study, (*above, name))
         for study in [] if selection.solvers else suite.get("studies", []):
@@ -65,12 +67,12 @@ def catalogue_entries(config: Config, selection: Selection) -> list[catalogue.En
     return [entry for entry in dict.fromkeys(map(named.catalogue_entry, words)) if entry]
 
 
-def expand(config: Config, selection: Selection, registry: Registry, name: str, is_study: bool) -> Suite:
+def expand(config: Config, selection: Selection, registry: Registry, name: str) -> Suite:
     own = config["suites"][name]
     override: dict[str, Any] = {"time_limit": selection.time_limit} if selection.time_limit else {}
     if selection.solvers:
         override["solvers"] = [{"name": solver} for solver in selection.solvers]
-    suite = Suite(name, is_study, {**config, "solvers": [], **own, **override})
+    suite = Suite(name, {**config, "solvers": [], **own, **override})
     by_group: dict[str, list[InstanceRef]] = {title: [] for title, _ in _groups(own)}
     for title, instance, edition in instances(name, own, config["edition"]):
         by_group[title].append(InstanceRef.of(instance, edition))
@@ -84,9 +86,10 @@ def expand(config: Config, selection: Selection, registry: Registry, name: str, 
             )
         seeds = seeds_of(group if group.keys() & {"seeds", "repeats"} else own, name)
         for solver, instance_ref, seed in product(_solvers(settings["solvers"], registry), by_group[title], seeds):
-            run = RunRequest(instance_ref, solver, limits_of(settings, solver), seed, title)
-            if runs.setdefault((solver.label, instance_ref.name, seed), run).id != run.id:
-                raise InputError(f"suite {name}: {solver.label} runs twice on {instance_ref.name}, under other limits")
+            run = RunRequest(instance_ref, solver, limits_of(settings, solver), seed, name, title)
+            if runs.setdefault((solver.label, instance_ref.name, seed), run).group != title:
+                cause = f"two groups run {solver.label} on {instance_ref.name}; give one group's instances a suffix"
+                raise InputError(f"suite {name}: {cause}")
     suite.runs = [runs[key] for key in sorted(runs)]
     return suite
 

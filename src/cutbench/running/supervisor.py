@@ -18,7 +18,7 @@ from cutbench.running import processes
 
 TERMINATE_AFTER_S = 0.3
 """How long past its limit a solver that stops by itself has for writing its answer."""
-KILL_AFTER_S = 1.2
+KILL_AFTER_S = 1.0
 LOG_BYTES = 64 * 1024
 """A log keeps this much of the start of the output, and as much of its end."""
 _POLL_S = 0.02
@@ -33,6 +33,8 @@ class Measurement:
     wall_s: float = 0.0
     cpu_s: float = 0.0
     peak_rss_mb: float = 0.0
+    cores: int = 0
+    """How many it was pinned to, where the system can pin."""
 
 
 class Abandoned(Exception):
@@ -80,6 +82,7 @@ def supervise(
         _child(work, cores, child_output)
     os.close(child_output)
     tree = _Tree(pid)
+    tree.measured.cores = len(cores)
     watched = [output, lifeline, *([os.pidfd_open(pid)] if tree.has_pidfd else [])]
     opened = [fd for fd in watched if fd != lifeline]
     try:
