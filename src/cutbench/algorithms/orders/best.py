@@ -31,11 +31,11 @@ def solve(instance: Instance, run: Run) -> Solution | None:
     seeds = np.random.SeedSequence(run.seed % 2**64).spawn(4)
     fillers = [Filler(instance, np.random.default_rng(seed)) for seed in seeds]
     prover = Prover(incumbent, fillers[0])
-    strands = [(1.0, correct_values(incumbent, fillers[1])), (1.0, recut_parts(incumbent, fillers[2]))]
+    strands = [(0.7, correct_values(incumbent, fillers[1])), (1.0, recut_parts(incumbent, fillers[2]))]
     if not run.proved and len(instance.items) + len(instance.sheets) <= _MOST_LP_ROWS:
         master = Master(instance)
-        share = min(1, 150 / len(instance.items))
-        strands += [(2 * share, dive_repeatedly(incumbent, fillers[3], master)), (3 * share, prover.strand(master))]
+        share = min(1, 120 / len(instance.items)) ** 1.5
+        strands += [(4 * share, dive_repeatedly(incumbent, fillers[3], master)), (4 * share, prover.strand(master))]
     _take_turns(strands, run)
     if run.best is None:
         run.record(reason="no way was found to cut the order from the stock")

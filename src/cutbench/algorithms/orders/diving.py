@@ -73,12 +73,14 @@ def dive_repeatedly(incumbent: Incumbent, filler: Filler, root: Master) -> Stran
                 order.stock = stock
                 master = _residual_master(order, master, relaxation)
                 continue
-            hope = order.cost + relaxation.value - 0.02 * filler.costs.max()
+            # Heuristic pricing overstates the LP, the more so the fewer pieces are left.
+            hope = order.cost + relaxation.value - (0.02 if master is root else 0.1) * filler.costs.max()
             if hope > incumbent.cost - incumbent.step or not _cut_some(order, master, relaxation, filler.random):
                 break
-            if master is root or sum(order.demands) < 100:
+            prices = relaxation.prices + 0.2 * filler.first_prices(1.05)
+            for _ in range(3 if master is root or relaxation.sheets.sum() < 10 else 0):
                 rest = order.copy()
-                yield from cut_in_sequence(filler, rest, relaxation.prices + 0.2 * filler.first_prices(1.05), beam)
+                yield from cut_in_sequence(filler, rest, prices, beam)
                 incumbent.offer(rest)
             master = _residual_master(order, master, relaxation)
         beam = min(beam + 1 + beam // 2, 200)

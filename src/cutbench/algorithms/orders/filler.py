@@ -52,7 +52,7 @@ class Filler:
 
     def draw_caution(self) -> float:
         """A value for `Filling.best`. No one value suits all instances and prices."""
-        return 0.06 * 6 ** self.random.random()
+        return 0.03 * 10 ** self.random.random()
 
     def fillings(self, stock: Sequence[int | None], prices: Floats, caps: Ints) -> list["Filling"]:
         """One for each sheet type in stock that holds a wanted item or, of many, for a few that are mostly cheap."""
@@ -76,9 +76,10 @@ class Filling:
         self.filler, self.sheet = filler, sheet
         shapes, (width, height), room = filler.shapes, filler.sizes[sheet], filler.sheet_areas[sheet]
         chosen, densities = usable.nonzero()[0], prices / filler.areas
-        if len(chosen) > _MOST_SHAPES:
+        most = _MOST_SHAPES * 2 // min(max(len(filler.sizes), 2), _MOST_SHEETS)  # So the tables' memory is limited.
+        if len(chosen) > most:
             keys = densities[shapes.item[chosen]] * (1 + 0.02 * filler.random.random(len(chosen)))
-            chosen = np.sort(chosen[np.argsort(-keys)[:_MOST_SHAPES]])
+            chosen = np.sort(chosen[np.argsort(-keys)[:most]])
         self._chosen = chosen
         self._items, slots = np.unique(shapes.item[chosen], return_inverse=True)
         areas, densities = filler.areas[self._items], densities[self._items]

@@ -50,7 +50,7 @@ def pack(instance: Instance, sheet: int, demands: Sequence[int]) -> list[Pattern
     ways = {boxes[0].item: boxes for boxes in _ways(instance, sheet, demands)}
     trials = dict.fromkeys(tuple(map(choose, ways.values())) for choose in (itemgetter(0), min, max))
     packings = (_pack_boxes(instance, sheet, sorted(boxes, reverse=True), ways, demands) for boxes in trials)
-    return min(packings, key=lambda patterns: sum(pattern.count for pattern in patterns))
+    return list(min(packings, key=itemgetter(0))[1])
 
 
 def _ways(instance: Instance, sheet: int, demands: Sequence[int]) -> Iterator[list[Box]]:
@@ -69,7 +69,8 @@ def _ways(instance: Instance, sheet: int, demands: Sequence[int]) -> Iterator[li
 
 def _pack_boxes(
     instance: Instance, sheet: int, boxes: list[Box], ways: dict[int, list[Box]], demands: Sequence[int]
-) -> list[Pattern]:
+) -> tuple[int, Iterator[Pattern]]:
+    """The number of sheets, and the patterns, which are only built on demand."""
     width, height = grown_sheet(instance, sheet)
     narrowest = [max(ways[box.item]) for box in boxes]
 
@@ -83,11 +84,11 @@ def _pack_boxes(
     levels = list(_first_fit(width_taken, least, [demands[box.item] for box in boxes], width))
     rows = [[(lying(index, level[0][0]), x) for index, x in level] for level, _ in levels]
     heights = [row[0][0].height for row in rows]
-    stacks = _first_fit(lambda level, _: heights[level], min(heights, default=0), [n for _, n in levels], height)
-    return [
+    stacks = list(_first_fit(lambda row, _: heights[row], min(heights, default=0), [n for _, n in levels], height))
+    return sum(count for _, count in stacks), (
         Pattern(sheet, count, tuple(Placement(box.item, x, y, box.turns) for row, y in stack for box, x in rows[row]))
         for stack, count in stacks
-    ]
+    )
 
 
 def _first_fit(

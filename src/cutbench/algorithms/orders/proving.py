@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -41,20 +42,21 @@ class Prover:
 
     def strand(self, known: Master) -> Strand:
         """`known` is where the other strands keep their patterns."""
-        try:
+        with suppress(Unsupported):  # The grid is too large for a table, or a sheet holds too much for enumeration.
             pricer = Pricer(self.instance, self.run)
-            ((_, grid),) = pricer.grids
-            self.filler.work += 2e-11 * grid.cells * (len(grid.xs) + len(grid.ys))
-            yield self.filler.work
-            master = Master(self.instance, known.patterns)
-            root, cut = yield from self._solve_lp(master, pricer)
-            if root.feasible:
-                self.run.record(lp_bound=root.value)
-            yield from self._branch_on_sheets(master, pricer, root)
-            if root.feasible:
-                yield from self._search_pools(Pools(self.instance, cut, root.prices, self.run), root.value)
-        except Unsupported:  # The grid is too large for a table, or a sheet holds too much for enumeration.
-            return
+            self.filler.work += sum(2e-11 * grid.cells * (len(grid.xs) + len(grid.ys)) for _, grid in pricer.grids)
+            # With slow tables a proof is unlikely soon, so the other strands get more of the time.
+            weight = 3 if self.filler.work > 10 * _CHEAP_TABLE else 1
+            yield weight * self.filler.work
+            yield from (weight * work for work in self._raise_bound(Master(self.instance, known.patterns), pricer))
+
+    def _raise_bound(self, master: Master, pricer: Pricer) -> Strand:
+        root, cut = yield from self._solve_lp(master, pricer)
+        if root.feasible:
+            self.run.record(lp_bound=root.value)
+        yield from self._branch_on_sheets(master, pricer, root)
+        if root.feasible:
+            yield from self._search_pools(Pools(self.instance, cut, root.prices, self.run), root.value)
 
     def _solve_lp(self, master: Master, pricer: Pricer) -> Generator[float, None, tuple[Relaxation, Cut]]:
         """Column generation for the tree's lowest leaf, which is offered the cut of every round."""
@@ -97,36 +99,34 @@ class Prover:
         """Look for a solution at the bound, then at ever higher costs, among all patterns that it could use."""
         run, incumbent, step = self.run, self.incumbent, self.incumbent.step
 
-        def raised(cost: int) -> int:
-            return cost + step + max(0, int((cost - lp_value) / 3)) // step * step
+        def highest() -> int:
+            return int(min(incumbent.cost - step, self._ceiling))
 
-        target, reach = run.bound or 0, -1
+        def enumerate_within(cost: int) -> tuple[Pool, Program]:
+            pool = pools.within(cost)
+            self.filler.work += pool.work
+            return pool, Program(self.instance, pool.columns)
+
+        target = run.bound or 0
         while True:
-            highest = int(min(incumbent.cost - step, self._ceiling))
-            if (target := min(target, highest)) > reach:
-                pool, reach = pools.within(target), target
-                # A few more patterns than the target needs cost little, and help to find solutions just above it.
-                while len(pool.columns) < _AMPLE_POOL and pool.complete and reach < highest:
-                    self.filler.work += pool.work
-                    yield self.filler.work
-                    if not (wider := pools.within(raised(reach))).complete:
-                        break
-                    pool, reach = wider, raised(reach)
-                run.record(pool_patterns=len(pool.columns))
-                self.filler.work += pool.work
-                yield self.filler.work
-                program = Program(self.instance, pool.columns)
-            search = self._search(pool, program, target if pool.complete else highest, run.bound or 0)
+            target = reach = min(target, highest())
+            pool, program = enumerate_within(target)
+            run.record(pool_patterns=len(pool.columns))
+            yield self.filler.work
+            search = self._search(pool, program, target if pool.complete else highest(), run.bound or 0)
+            complete = pool.complete
             while not search.finished:
-                yield from self._advance(search, pool.complete)
+                yield from self._advance(search, complete)
                 # The search may be stuck at a cost that is hard to settle, so try a higher one too, without a proof.
-                gap = int(min(incumbent.cost - step, self._ceiling)) - search.bound
-                if not search.finished and gap > 0:
+                if not search.finished and (gap := highest() - search.bound) > 0:
                     aim = search.bound + math.ceil(gap * self.filler.random.uniform(0.1, 0.7) ** 2 / step) * step
+                    if len(pool.columns) < _AMPLE_POOL and reach < aim:
+                        reach = min(aim, reach + step + max(0, int(reach - lp_value)))
+                        pool, program = enumerate_within(reach)
                     yield from self._advance(self._search(pool, program, aim, aim), False)
-            if not pool.complete or search.bound <= search.target:
+            if not complete or search.bound <= search.target:
                 return
-            target = raised(target)
+            target += step + max(0, int((target - lp_value) / 3)) // step * step
 
     def _advance(self, search: Search, proves: bool) -> Strand:
         for _ in range(_NODES_A_TURN):

@@ -23,7 +23,7 @@ def cut_in_sequence(filler: Filler, order: Residual, prices: Floats, beam: int) 
     demands = np.array(order.demands)
     wanted, factors, caution = np.maximum(demands, 1), np.ones(len(prices)), filler.draw_caution()
     fillings, stale_at = [], len(demands)
-    while open_items := np.count_nonzero(demands):
+    while open_items := int(np.count_nonzero(demands)):
         if open_items <= stale_at:  # Of many item types, a few may run out before the tables are made anew.
             fillings, stale_at = filler.fillings(order.stock, prices, demands), open_items - open_items // 200
         found = [best for f in fillings if order.stock[f.sheet] != 0 for best in f.best(demands, beam, caution)]
@@ -47,7 +47,7 @@ def cut_in_sequence(filler: Filler, order: Residual, prices: Floats, beam: int) 
 def correct_values(incumbent: Incumbent, filler: Filler) -> Strand:
     """Cut the whole order in sequence again and again, with a beam that widens with the work done."""
     order, beam, exponent = Residual.of(incumbent.instance), 2, 1.03
-    by_area = filler.first_prices(1) @ order.demands
+    by_area = float(filler.first_prices(1) @ order.demands)
     while True:
         prices, started = filler.first_prices(exponent), filler.work
         for _ in range(6):
@@ -105,8 +105,9 @@ def recut_parts(incumbent: Incumbent, filler: Filler) -> Strand:
         if new is not old:
             filled = np.append(filled[[pattern.count > 0 for pattern in kept]], fills(new))
             patterns = [pattern for pattern in kept if pattern.count] + new
-            if rank(new)[0] < rank(old)[0]:
+            if rank(new)[0] < rank(old)[0] or fills(new).min() < fills(old).min():
                 incumbent.offer(Residual.of(instance, patterns))
+                filler.work += 2e-5 * len(patterns)
 
 
 def _freed(order: Residual, kept: list[Pattern], removed: list[Pattern]) -> Residual:
