@@ -43,6 +43,8 @@ def solve(instance: Instance, run: Run, *, algorithms: str = "strongest") -> Non
     sheets = [n for n, sheet in enumerate(instance.sheets) if sheet.stock != 0]
     if not items or not sheets:
         raise Unsupported("needs at least one item and one sheet")
+    if instance.minimises and not all(instance.sheets[n].cost for n in sheets):
+        raise Unsupported("cannot honour a sheet that costs nothing")
     job = describe(instance, items, sheets)
     chosen = {"strongest": strongest(instance), "automatic": []}.get(algorithms, algorithms.split("+"))
     # The peer overruns its limit a little, and its bound comes only at the end.
@@ -87,7 +89,7 @@ def describe(instance: Instance, items: list[int], sheets: list[int]) -> dict[st
         "guillotine": instance.cuts == "guillotine",
         "stages": instance.stages,
         "sheets": [
-            (s.width + kerf, s.height + kerf, s.cost, min(pieces, s.stock or pieces))
+            (s.width + kerf, s.height + kerf, s.cost or 1, min(pieces, s.stock or pieces))
             for s in (instance.sheets[n] for n in sheets)
         ],
         "items": [
@@ -117,8 +119,10 @@ def strongest(instance: Instance) -> list[str]:
 def take_bound(instance: Instance, run: Run, objective: str, bound: float) -> None:
     if not math.isfinite(bound):
         return
-    if objective == "BinPacking":
-        run.prove(round(bound) * instance.sheets[0].cost)
-    else:
-        slack = 1e-9 * abs(bound) + 1e-6
-        run.prove(math.ceil(bound - slack) if instance.minimises else math.floor(bound + slack))
+    slack = 1e-9 * abs(bound) + 1e-6
+    whole = math.ceil(bound - slack) if instance.minimises else math.floor(bound + slack)
+    whole *= instance.sheets[0].cost if objective == "BinPacking" else 1
+    run.record(peer_bound=whole / instance.objective_scale)
+    # With stages or free cuts, verified solutions have refuted some of the peer's bounds.
+    if instance.cuts == "guillotine" and instance.stages is None:
+        run.prove(whole)

@@ -195,6 +195,8 @@ def _row(request: RunRequest, instance: Instance, measured: Measurement | None, 
         row["objective"] = objective = verdict.objective / instance.objective_scale
         if outcome.bound is not None and (objective or outcome.status == "optimal"):
             row["gap_pct"] = objective and 100 * abs(objective - row["bound"]) / objective
+        if row["lp_bound"] and (row["lp_bound"] - objective) * (1 if instance.minimises else -1) > 1e-6 * objective:
+            row["lp_bound"], row["message"] = None, "its lp_bound is left out, since its own solution refutes it"
         row |= {"sheets": verdict.sheets, "leftover_count": verdict.leftover_count}
         for area in ("sheet_area", "item_area", "leftover_area", "loss_area"):
             row[area] = float(getattr(verdict, area) / instance.scale**2)
