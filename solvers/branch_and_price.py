@@ -30,8 +30,8 @@ def solve(instance: Instance, run: Run) -> Solution | None:
             node, work = tree.pop()
             at_root = tree.nodes == 0
             priced = generator.relax(node, work, finish=at_root)
-            if at_root and priced.solved and priced.lp and priced.lp.feasible:
-                run.record(lp_bound=priced.lp.value)
+            if at_root and priced.solved and priced.lp and priced.lp.lp_bound is not None:
+                run.record(lp_bound=priced.lp.lp_bound)
             heuristics.improve(priced, work)
             tree.branch(priced, work)
             run.record(nodes=tree.nodes)

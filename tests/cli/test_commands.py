@@ -49,9 +49,13 @@ def test_leftovers_become_the_next_orders_stock(folder):
 
 
 def test_a_certificate_is_checked(folder):
-    assert invoke("solve", "gcut-style-2v", "--out", "s.json", "--certificate", "c.json").exit_code == 0
-    checked = invoke("verify", "gcut-style-2v", "s.json", "--certificate", "c.json")
-    assert (checked.exit_code, "proved     the bound" in checked.output) == (0, True)
+    assert invoke("solve", "gcut-style-2v", "--solver", "hff", "--out", "s.json").exit_code == 0
+    assert invoke("solve", "gcut-style-2v", "--certificate", "c.json").exit_code == 0
+    solution = json.loads((folder / "s.json").read_text())
+    for bound, code in ((1, 0), (solution["objective"], 1)):
+        (folder / "s.json").write_text(json.dumps(solution | {"bound": bound}))
+        checked = invoke("verify", "gcut-style-2v", "s.json", "--certificate", "c.json")
+        assert (checked.exit_code, "proved     the bound" in checked.output) == (code, True)
 
 
 @pytest.mark.parametrize(

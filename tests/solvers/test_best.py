@@ -2,9 +2,10 @@
 
 import random
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
-from support import solve
+from support import load, solve
 
 from cutbench import Infeasible, Instance, Item, LeftoverRule, Sheet, Size, Unsupported
 
@@ -60,6 +61,14 @@ def test_the_best_sheet_is_filled():
     sheets = (Sheet(5, 5), Sheet(20, 20, stock=0), Sheet(2, 9))
     run = solve("best", Instance("", "max-value", sheets, (Item(5, 5, 1, 10), Item(2, 9, 1, 11))))
     assert (run.best.objective, run.bound, run.best.patterns[0].sheet) == (11, 11, 2)
+
+
+@pytest.mark.parametrize("stock", [0, None])
+@pytest.mark.parametrize("name", ["cg", "best", "branch-and-price"])
+def test_a_prohibitive_sheet_does_not_blur_the_lp_bound(name, stock):
+    plain = replace(load("gcut-style-2d"), cuts="free" if name == "branch-and-price" else "guillotine")
+    run = solve(name, replace(plain, sheets=(*plain.sheets, Sheet(260, 260, 10**9, stock))), 1)
+    assert run.stats.get("lp_bound", 0) <= solve("cg", replace(plain, cuts="guillotine")).stats["lp_bound"] + 1e-4
 
 
 def test_leftovers_are_claimed():

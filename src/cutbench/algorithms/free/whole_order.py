@@ -76,8 +76,8 @@ class WholeOrder:
         self._latest = self.generator.relax(node, work)
         if self._tree.nodes == 0:
             self._root = self._latest
-            if self._root.solved and self._root.lp and self._root.lp.feasible:
-                self.generator.run.record(lp_bound=self._root.lp.value)
+            if self._root.solved and self._root.lp and self._root.lp.lp_bound is not None:
+                self.generator.run.record(lp_bound=self._root.lp.lp_bound)
         self._tree.branch(self._latest, work)
         self.generator.run.record(nodes=self._tree.nodes)
 

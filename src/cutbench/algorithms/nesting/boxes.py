@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from cutbench.algorithms.knapsack.unbounded import free_memory_mb
 from cutbench.algorithms.shapes import grown_sheet
 from cutbench.algorithms.strips.blocks import Block, cut_strips, has_caps, reflected, transposed
 from cutbench.algorithms.strips.knapsack import MAX_STEPS
@@ -21,7 +22,7 @@ def two_stage(run: Run, instance: Instance, time_limit: float) -> Solution | Non
     child = run.child(instance, time_limit)
     steps = min(MAX_STEPS, _STEPS_A_SECOND * (child.remaining() + 0.01))
     if run.memory_limit_mb < 800:
-        steps = min(steps, _STEPS_A_MEGABYTE * max(run.memory_limit_mb - 300, 20))
+        steps = min(steps, _STEPS_A_MEGABYTE * int(free_memory_mb(run)))
     for direction in ("horizontal", "vertical"):
         if direction == "horizontal" or not child.expired():
             with suppress(Unsupported):

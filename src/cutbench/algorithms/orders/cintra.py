@@ -62,8 +62,8 @@ class SimplexGC:
             run.record(lp_sheets=sheets, li=root.value + max(0, math.ceil(sheets - 1e-6) - sheets) * cheapest)
         if instance.cuts != "guillotine":  # Free cuts may do better than this LP.
             return
-        if root.feasible:
-            run.record(lp_bound=root.value)
+        if root.lp_bound is not None:
+            run.record(lp_bound=root.lp_bound)
         if cut:
             if (bound := cut.bound(instance, Region.of(instance))) is None:
                 raise Infeasible("the stock is too small even for fractions of patterns")

@@ -34,10 +34,18 @@ class Relaxation:
     """The dual price of the limits on the total number of sheets."""
     shortfall: float
     """The pieces that the known patterns and the stock cannot supply."""
+    tolerance: float
+    """By how much a pattern may improve the LP unnoticed."""
 
     @property
     def feasible(self) -> bool:
         return self.shortfall < 1e-6
+
+    @property
+    def lp_bound(self) -> float | None:
+        """The value once pricing has ended, unless costs lie so far apart that the tolerance could show in it."""
+        blurred = self.value > 0 and self.tolerance * self.sheets.sum() > 1e-6 * self.value
+        return None if blurred or not self.feasible else self.value
 
 
 class Master:
@@ -54,8 +62,8 @@ class Master:
         """A clock-free estimate of the seconds spent."""
         self._columns: dict[tuple[int, bytes], int] = {}
         self._items, self._sheets = len(instance.items), len(instance.sheets)
-        self._unit = float(max(sheet.cost for sheet in instance.sheets)) or 1.0
-        self._costs = np.array([sheet.cost / self._unit for sheet in instance.sheets])
+        self._unit = float(max((sheet.cost for sheet in instance.sheets if sheet.stock != 0), default=0)) or 1.0
+        self._costs = np.array([min(sheet.cost / self._unit, 1.0) for sheet in instance.sheets])
         self._penalty = 1e3
         self._lp = highspy.Highs()
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
@@ -136,6 +144,7 @@ class Master:
             thresholds=(self._costs - duals[self._items : -1] - duals[-1] + TOLERANCE) * self._unit,
             rebate=float(duals[-1]) * self._unit,
             shortfall=float(values[: self._items].sum()),
+            tolerance=TOLERANCE * self._unit,
         )
 
     def _bound_rows(self, first: int, lower: Sequence[float] | Ints, upper: Sequence[float]) -> None:

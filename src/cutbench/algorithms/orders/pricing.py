@@ -6,14 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutbench.algorithms.knapsack.unbounded import Grid, Table
+from cutbench.algorithms.knapsack.unbounded import Grid, Table, free_memory_mb
 from cutbench.algorithms.orders.cuts import Cut
 from cutbench.algorithms.orders.master import Master, Relaxation
 from cutbench.algorithms.shapes import Floats, Shapes, grown_sheet
 from cutbench.model import Instance, Pattern
 from cutbench.solver import Run
-
-_LIBRARIES_MB = 300
 
 
 class OutOfTime(Exception):
@@ -41,7 +39,7 @@ class Pricer:
         """A clock-free estimate of the seconds spent."""
         self.shapes = Shapes.of(instance)
         sheets = [index for index, sheet in enumerate(instance.sheets) if sheet.stock != 0]
-        memory = (run.memory_limit_mb - _LIBRARIES_MB) / 2  # A table lives until the next one is made.
+        memory = free_memory_mb(run) / 2  # A table lives until the next one is made.
         self.grids = [
             (
                 group,

@@ -52,8 +52,8 @@ class Prover:
 
     def _raise_bound(self, master: Master, pricer: Pricer) -> Strand:
         root, cut = yield from self._solve_lp(master, pricer)
-        if root.feasible:
-            self.run.record(lp_bound=root.value)
+        if root.lp_bound is not None:
+            self.run.record(lp_bound=root.lp_bound)
         yield from self._branch_on_sheets(master, pricer, root)
         if root.feasible:
             yield from self._search_pools(Pools(self.instance, cut, root.prices, self.run), root.value)
