@@ -51,8 +51,8 @@ suites:
     studies: [cintra-pricing]
 
   cintra-pricing:
-    description: Cintra's two open questions about pricing
-    instances: ["gcut{1..12}v", "gcut{1..12}vr"]
+    description: Cintra's two open questions about pricing, on the harder half of his instances
+    instances: ["gcut{1..12}vr"]
     solvers: [{name: cg, params: {column: [first, best], tables: [per-sheet, shared]}}]
     time_limit: 12
 

@@ -187,7 +187,7 @@ studies:
     by: column
     against: first
     try: best
-    note: Sums over the first LP of each run, with both settings of the other parameter.
+    note: Sums over the first LP of gcut1vr to gcut12vr, with both settings of the other parameter.
     sums:
       - {title: Columns, of: root_columns}
       - {title: Pricing calls, of: root_pricing_calls}

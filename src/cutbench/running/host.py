@@ -68,7 +68,8 @@ def main() -> None:
     solve = inner = None
     if not solver["command"]:
         processes.die_with_parent(signal.SIGKILL)
-        solve, inner = python_solver.load(solver), solver["inner"] and python_solver.load(solver["inner"])
+        solve = python_solver.load(solver)
+        inner = solver["inner"] and partial(python_solver.load(solver["inner"]), **solver["inner"]["parameters"])
         processes.die_with_parent(0)
     gc.freeze()  # or the first collection in each run would copy every page of the libraries
     replies.write("{}\n")

@@ -20,7 +20,7 @@ DISK_FULL = 74
 
 
 def load(solver: Mapping[str, Any]) -> Solve:
-    """Import the solver, warm it up, and return its function with its parameters set."""
+    """Import the solver, warm it up, and return its function."""
     module_name, _, function = solver["entry_point"].partition(":")
     if module_name:
         module = importlib.import_module(module_name)
@@ -34,7 +34,7 @@ def load(solver: Mapping[str, Any]) -> Solve:
         exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), module.__dict__)
     if warm_up := getattr(module, "warm_up", None):
         warm_up()
-    return partial(getattr(module, function or "solve"), **solver["parameters"])
+    return getattr(module, function or "solve")
 
 
 def execute(solve: Solve, inner: Solve | None, instance: Instance, request: Mapping[str, Any]) -> int:
@@ -64,7 +64,7 @@ def execute(solve: Solve, inner: Solve | None, instance: Instance, request: Mapp
     )
     try:
         try:
-            run.call(solve)
+            run.call(partial(solve, **request["parameters"]))
             listen("end", None)
         except (Unsupported, InputError) as reason:
             listen("unsupported", str(reason))

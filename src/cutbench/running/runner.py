@@ -88,7 +88,7 @@ class Runner:
         seconds = int(limits.time_limit) if limits.time_limit == int(limits.time_limit) else limits.time_limit
         words = {**request.solver.parameters, **asdict(limits), **paths, "seed": request.seed, "time_limit": seconds}
         order = {"scratch": str(scratch), "log": str(log), "limits": asdict(limits), "seed": request.seed}
-        order |= paths | {"command": filled(request.solver.command, words)}
+        order |= paths | {"parameters": request.solver.parameters, "command": filled(request.solver.command, words)}
         try:
             host = self._host_for(request)
             if request.solver.command:
@@ -111,7 +111,7 @@ class Runner:
 
     def _host_for(self, request: RunRequest) -> Host:
         solver, limits = request.solver, request.limits
-        wanted = store.digest(solver.fingerprint, solver.parameters, limits.threads)
+        wanted = store.digest(solver.fingerprint, limits.threads)
         if self._host is None or wanted != self._hosted:
             self._close_host()
             self._hosted = wanted

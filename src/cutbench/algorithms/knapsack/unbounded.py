@@ -152,6 +152,8 @@ def _in_slices(
     Rows whose points differ by less than `reach` (None: all rows) do not read each other, so threads share them.
     """
     start, step = 1, max(1, _SLICE // (row_work + 1))
+    if len(points) * row_work < 50 * _WORTH_A_THREAD:
+        threads = 1  # Starting and waking threads would cost more than the table.
     with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as pool:
         while start < len(points):
             stop = min(start + step * threads, len(points))
