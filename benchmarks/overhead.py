@@ -40,7 +40,7 @@ def measure(folder: Path, runs: int) -> list[object]:
     bare = (time.monotonic() - start) / 500
     whole = timed_run(folder, "--cores", "1")
     planning = timed_run(folder, "--cores", "1")
-    (folder / "reports" / "index.html").unlink()
+    shutil.rmtree(folder / "reports")
     report = timed_run(folder, "--cores", "1") - planning
     shutil.rmtree(folder / "results" / "suites")
     (folder / METRICS).unlink()
