@@ -58,7 +58,8 @@ def write(output: Path) -> None:
         if is_study and tables:
             groups = [Group("", [], standings.all_runs(standings.scored(own), f"{store.slug(suite)}-runs"))]
         else:
-            groups = [_group(folder, suite, str(title), group) for title, group in own.groupby("group")]
+            largest_first = sorted(own.groupby("group"), key=lambda pair: -len(pair[1]))
+            groups = [_group(folder, suite, str(title), group) for title, group in largest_first]
         sections.append(Section(suite, bool(is_study), tables, groups))
         outcomes[suite] = _outcome(own, found)
 
