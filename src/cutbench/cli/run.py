@@ -66,6 +66,8 @@ def run(
     )
 
     arguments = ["--snakefile", str(EXPERIMENT / "Snakefile")]
+    if profile == "slurm" and not _has_accounting():
+        arguments += ["--slurm-status-command", "squeue"]
     arguments += [*(["--cores", str(cores)] if cores else []), "--workflow-profile", str(profile_folder), *passed_on]
     try:
         code = _snakemake(arguments)
@@ -88,6 +90,18 @@ def _profile(name: str) -> Path:
         if (folder / "config.yaml").is_file():
             return folder.resolve()
     raise InputError(f"--profile {name}: neither local, nor slurm, nor a folder with a config.yaml")
+
+
+def _has_accounting() -> bool:
+    """Whether `sacct` works. Without it, the executor would wait for ever to hear that a job has ended."""
+    import subprocess
+
+    try:
+        return (
+            subprocess.run(["sacct", "--noheader", "--allocations"], capture_output=True, check=False).returncode == 0
+        )
+    except OSError:
+        return False
 
 
 def _show_errors_only() -> None:

@@ -43,6 +43,7 @@ def write(versions: list[pd.DataFrame], labels: list[str], path: Path) -> None:
         for axes, (column, title) in zip(panels, titles.items(), strict=True):
             lines = [axes.plot(found.loc[solver, column], **look)[0] for solver, look in looks.items()]
             axes.set(ylabel=title)
+        panels[-1].set_ylim(-5, 105)
         panels[-1].set_xticks(range(len(labels)), list(map(figures.short, labels)), rotation=30, ha="right")
         figure.legend(lines, list(map(figures.short, looks)), loc="outside right upper", handlelength=3)
         scratch.write_bytes(figures.rendered(figure, path.suffix[1:].lower()))

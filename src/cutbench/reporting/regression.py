@@ -226,6 +226,8 @@ def _of_time(suite: str, solver: str, pairs: list[tuple[Run, Run]], rules: Rules
     logs = [float(np.log((new["wall_s"] + _TIME_SHIFT_S) / (old["wall_s"] + _TIME_SHIFT_S))) for old, new in timed]
     if not logs or not abs(mean := float(np.mean(logs))) > np.log1p(rules.time_tolerance):
         return
+    if abs(np.mean([new["wall_s"] - old["wall_s"] for old, new in timed])) < _TIME_SHIFT_S:
+        return  # Starting a process varies by this much.
     p = p_value(logs if mean > 0 else [-log for log in logs])
     kind = IMPROVEMENT if mean < 0 else REGRESSION if rules.fail_on_time else NOTE
     text = f"{np.exp(abs(mean)):.2f} times {'slower' if mean > 0 else 'faster'} over {len(logs)} run(s) (p = {p:.2g})"
