@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 
 from cutbench.formats import native
-from cutbench.formats.draft import build
 from cutbench.model import Instance, Sheet, Solution
 
 
@@ -23,11 +22,6 @@ def stock_after(instance: Instance, solution: Solution) -> Instance:
         Sheet(*size, cost=0, stock=count, label="leftover") for size, count in sorted(offcuts.items()) if min(size)
     ]
     return replace(instance, sheets=tuple(sheets))
-
-
-def with_stock(order: Instance, stock: Instance) -> Instance:
-    """`order`, to be cut from the sheets of `stock`."""
-    return build(native.to_draft(order) | {"sheets": native.to_draft(stock)["sheets"]}, order.name)
 
 
 def stock_text(stock: Instance) -> str:
