@@ -89,9 +89,13 @@ def solution_text(instance: Instance, solution: Solution) -> str:
     return f'{{"format": {FORMAT}{head},\n "patterns": [{",".join(map(pattern, solution.patterns))}]}}\n'
 
 
+def solution_content(path: Path, source: str) -> Any:
+    """The JSON of a solution file. `source` names it in messages."""
+    return files.parse_json(files.decode(files.read_bytes(path, SOLUTION_BYTES), source), source, lenient=True)
+
+
 def read_solution(instance: Instance, path: Path) -> Solution:
-    text = files.decode(files.read_bytes(path, SOLUTION_BYTES), str(path))
-    return parse_solution(instance, files.parse_json(text, str(path), lenient=True), str(path))
+    return parse_solution(instance, solution_content(path, str(path)), str(path))
 
 
 def parse_solution(instance: Instance, content: Any, source: str) -> Solution:

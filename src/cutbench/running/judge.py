@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cutbench.errors import InputError
-from cutbench.formats import files, native
+from cutbench.formats import native
 from cutbench.formats.fields import Fields
 from cutbench.model import Instance, Solution
 from cutbench.running import processes
@@ -133,9 +133,7 @@ def _last_whole(scratch: Path, source: str, was_cut_short: bool) -> Any:
     for name in ("solution.json", "snapshot.json") if was_cut_short else ("solution.json",):
         if os.path.isfile(path := scratch / name):
             try:
-                return files.parse_json(
-                    files.decode(files.read_bytes(path, native.SOLUTION_BYTES), source), source, lenient=True
-                )
+                return native.solution_content(path, source)
             except InputError:
                 if not was_cut_short:
                     raise

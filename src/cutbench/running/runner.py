@@ -131,17 +131,16 @@ class Runner:
 
     def _keep_files(self, request: RunRequest, instance: Instance, outcome: Outcome, scratch: Path) -> Row:
         kept: Row = {}
+        answer, certificate = scratch / "solution.json", scratch / "certificate.json"
         if outcome.solution:
             kept["solution_file"] = str(store.solution_file(request.id))
             files.write_text(self._root / kept["solution_file"], native.solution_text(instance, outcome.solution))
-            if (scratch / "certificate.json").is_file():
+            if certificate.is_file():
                 kept["certificate_file"] = str(store.solution_file(request.id, ".certificate"))
-                (scratch / "certificate.json").replace(self._root / kept["certificate_file"])
-        elif (scratch / "solution.json").is_file() and (
-            scratch / "solution.json"
-        ).stat().st_size <= native.SOLUTION_BYTES:
+                certificate.replace(self._root / kept["certificate_file"])
+        elif answer.is_file() and answer.stat().st_size <= native.SOLUTION_BYTES:
             with files.replacing(self._root / store.solution_file(request.id, ".rejected")) as copy:
-                (scratch / "solution.json").replace(copy)
+                answer.replace(copy)
         return kept
 
 
