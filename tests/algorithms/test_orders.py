@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 from oracles.orders import contents, least_cost, random_order
 
-from cutbench.algorithms.best.guillotine_order.branching import BranchAndBound
+from cutbench.algorithms.best.guillotine_order.branching import RULES, BranchAndBound
+from cutbench.algorithms.best.guillotine_order.corner import Rest
 from cutbench.algorithms.best.guillotine_order.enumeration import Enumerator
 from cutbench.algorithms.best.guillotine_order.group import Group, shortest_path
+from cutbench.algorithms.best.guillotine_order.matching import matched
 from cutbench.algorithms.best.guillotine_order.program import Program
 from cutbench.algorithms.best.guillotine_order.shortlist import Shortlists
 from cutbench.algorithms.core.effort import Effort
@@ -93,7 +95,7 @@ def test_enumeration_finds_exactly_the_patterns_that_are_worth_enough(seed):
         assert sorted(placed.item for placed in found.pattern(content).placements) == list(content)
 
 
-def search_pool(instance, pools, target):
+def search_pool(instance, pools, target, rule):
     """The costs of the solutions that a search finds, and its bound."""
     pool, costs = pools.within(target), []
 
@@ -106,7 +108,7 @@ def search_pool(instance, pools, target):
         return min(costs)
 
     assert pool.complete
-    search = BranchAndBound(Program(instance, pool.columns), target, 0, accept)
+    search = BranchAndBound(Program(instance, pool.columns), target, 0, accept, rule)
     while not search.finished:
         search.advance(Run(instance))
     return costs, search.bound
@@ -121,10 +123,34 @@ def test_the_search_alone_finds_the_optimum_and_refutes_less(seed):
         return
     root, cut = generate_columns(Master(instance), Pricer(instance, run), run)
     pools, step = Shortlists(instance, cut, root.prices, run), cost_step(instance)
-    for target in (optimum, optimum + 20 * step):
-        costs, bound = search_pool(instance, pools, target)
-        assert min(costs) == bound == optimum
-    assert search_pool(instance, pools, optimum - step)[1] == optimum
+    for rule in RULES:
+        for target in (optimum, optimum + 20 * step):
+            costs, bound = search_pool(instance, pools, target, rule)
+            assert min(costs) == bound == optimum
+        assert search_pool(instance, pools, optimum - step, rule)[1] == optimum
+
+
+def test_meeting_in_the_middle_alone_finds_most_optima_from_a_fractional_lp():
+    tried = found = 0
+    for seed in range(40):
+        instance = random_order(seed, demand=500, items=5)
+        instance = replace(instance, sheets=tuple(replace(sheet, stock=None) for sheet in instance.sheets))
+        optimum, run = least_cost(instance), Run(instance)
+        if not optimum:
+            continue
+        root, cut = generate_columns(Master(instance), Pricer(instance, run), run)
+        program = Program(instance, Shortlists(instance, cut, root.prices, run).within(optimum).columns)
+        vertex = program.solve(box := program.box(optimum), math.inf)
+        if np.allclose(vertex.values, vertex.values.round()):
+            continue
+        rest, draw, tried = Rest(program, box, vertex), np.random.default_rng(seed), tried + 1
+        calls = (matched(program, box, vertex, rest, optimum, draw)[0] for _ in range(5))
+        if (values := next((values for values in calls if values is not None), None)) is not None:
+            found += 1
+            assert (values >= box.least).all()
+            assert not (values @ program.columns(box.ids)).any()
+            assert values[len(instance.items) : program.totals - 1] @ [s.cost for s in instance.sheets] == optimum
+    assert found >= 0.7 * tried > 10
 
 
 @pytest.mark.parametrize("seed", range(30))

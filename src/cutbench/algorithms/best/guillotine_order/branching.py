@@ -9,12 +9,14 @@ import heapq
 import math
 from collections.abc import Callable
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from cutbench.algorithms.best.guillotine_order.corner import Corner, relax
+from cutbench.algorithms.best.guillotine_order.corner import Corner, Rest, relax
+from cutbench.algorithms.best.guillotine_order.matching import matched
 from cutbench.algorithms.best.guillotine_order.program import Limits, Program, Vertex
+from cutbench.algorithms.core.randomness import random_numbers
 from cutbench.algorithms.core.shapes import Ints
 from cutbench.algorithms.core.work import Cost
 from cutbench.algorithms.order.bounds import cost_step
@@ -24,8 +26,14 @@ from cutbench.solver import Run
 _NODE = Cost("LP over listed patterns, by variables", 6e-4, 4e-7)
 _MOST_CERTIFIED = 1000
 """More nodes would take a checker too long."""
+_FIRST_MATCH, _MATCH_SPACING = 3, 1.3
+"""Meeting in the middle starts at this node. After each failure it waits until the nodes have grown by this factor."""
 _BREADTH, _PLUNGE = 40, 80
 """The search takes this many nodes by least bound and depth, then this many depth first, and so on."""
+
+Rule = Literal["mixed", "most broken", "path"]
+RULES = get_args(Rule)
+"""What to branch on. Each rule ends some searches in a hundred nodes for which the others need many thousands."""
 
 
 class _Subproblem(NamedTuple):
@@ -44,14 +52,17 @@ class BranchAndBound:
     and returns the cost to beat from then on.
     """
 
-    def __init__(self, program: Program, target: int, floor: int, accept: Callable[[Ints, Ints], int]) -> None:
+    def __init__(
+        self, program: Program, target: int, floor: int, accept: Callable[[Ints, Ints], int], rule: Rule = "mixed"
+    ) -> None:
+        self._rule = rule
         self.program, self.target, self.nodes, self.work = program, target, 0, 0.0
         self._accept, self._step, self._tickets = accept, cost_step(program.instance), count()
         self._root = program.box(target)
         self._heap: list[_Subproblem] = []
         self._floor, self._proof = floor, dict[str, Any]()
         self._stack = [_Subproblem(floor, 0, next(self._tickets), self._root, self._proof)]
-        self._stored = 0
+        self._stored, self._next_match = 0, float(_FIRST_MATCH)
         self._unsettled: float = math.inf
         """The least bound of a node that was left open, for want of time or by rounding errors in the LP."""
 
@@ -99,12 +110,15 @@ class BranchAndBound:
             return
         self._offer(node.box.ids, vertex.values.round().astype(np.int64))
         proof = node.proof if self.nodes <= _MOST_CERTIFIED else {}
-        if (corner := relax(self.program, node.box, vertex, self.target, proof)) is None:
+        rest = Rest(self.program, node.box, vertex)
+        if (corner := relax(self.program, rest, vertex, self.target, proof)) is None:
             return
         self.work += corner.work
         self._offer(node.box.ids, corner.values)
         bound = max(node.bound, math.ceil(corner.bound / self._step) * self._step)
         proof["bound"] = corner.bound
+        if bound <= self.target and self.nodes >= self._next_match:
+            self._match(vertex, rest, run)
         if bound <= self.target:
             parts = self._branch(vertex, corner, plunging)
             children = [_Subproblem(bound, node.depth + 1, next(self._tickets), p.without_zeros(), {}) for p in parts]
@@ -116,6 +130,17 @@ class BranchAndBound:
                 proof["children"] = proof["children"][:: 1 if parts[0].most[at] < parts[1].most[at] else -1]
             if not parts:
                 self._unsettled = min(self._unsettled, bound)
+
+    def _match(self, vertex: Vertex, rest: Rest, run: Run) -> None:
+        """Look for any better solution, also beyond the target."""
+        most_cost = run.best.objective - self._step if run.best else self.target
+        random = random_numbers(run.seed, f"matching {self._rule} {self.target} {self.nodes}")
+        values, work = matched(self.program, self._root, vertex, rest, most_cost, random)
+        self.work += work
+        if values is None:
+            self._next_match = self.nodes * _MATCH_SPACING
+        else:
+            self._offer(self._root.ids, values)
 
     def _branch(self, vertex: Vertex, corner: Corner, plunging: bool) -> tuple[Limits, ...]:
         """Boxes that cover the corner's, the most promising last.
@@ -130,7 +155,9 @@ class BranchAndBound:
         path = corner.path[free[corner.path]]
         if len(total := (fractional & (box.ids == self.program.totals - 1)).nonzero()[0]):
             at = total[0]
-        elif len(path) and (plunging or not len(broken)):
+        elif self._rule == "most broken" and len(broken):
+            at = broken[np.argmax(np.maximum(box.least - corner.values, corner.values - box.most)[broken])]
+        elif len(path) and (plunging or self._rule == "path" or not len(broken)):
             at = path[-1]
             if corner.values[at] > values[at]:
                 return box.split(at, box.least[at])

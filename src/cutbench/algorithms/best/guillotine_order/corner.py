@@ -35,32 +35,49 @@ class Corner:
     work: float
 
 
-def relax(program: Program, box: Limits, vertex: Vertex, target: int, proof: dict[str, Any]) -> Corner | None:
-    """None if the box holds no solution that costs at most `target`. `proof` gets the node of a certificate.
+class Rest:
+    """The variables of a box at rest. All indices are positions in its `ids`, and costs are multiplied by `scale`.
 
     For any duals, the cost is the sum of reduced cost times value over all variables. Each variable rests at one of
     its limits, which gives the `base`, and moves away from it at a rate that is not negative.
     """
-    ids, sheets = box.ids, program.instance.sheets
-    scale = Fraction(2) ** (50 - math.frexp(max(abs(vertex.duals).max(), *(sheet.cost for sheet in sheets)))[1])
-    costs = np.array([math.floor(sheet.cost * scale) for sheet in sheets] + [0])
-    duals = (vertex.duals * float(scale)).round().astype(np.int64)
-    proof.update(scale=str(scale), duals=duals.tolist(), moduli=[], rows=[])
-    reduced = costs[program.sheets[ids]] - program.weigh(duals, ids)
-    signs = np.where((reduced < 0) & (vertex.values > box.most - WHOLE), -1, 1)
-    resting, rates, room = np.where(signs < 0, box.most, box.least), reduced * signs, box.most - box.least
-    base = _dot(reduced, resting) + _dot(np.minimum(rates, 0), room)
-    if (slack := math.floor(target * scale) - base) < 0:
+
+    def __init__(self, program: Program, box: Limits, vertex: Vertex) -> None:
+        self.box, sheets = box, program.instance.sheets
+        largest = max(abs(vertex.duals).max(), *(sheet.cost for sheet in sheets))
+        self.scale = Fraction(2) ** (50 - math.frexp(largest)[1])
+        costs = np.array([math.floor(sheet.cost * self.scale) for sheet in sheets] + [0])
+        self.duals = (vertex.duals * float(self.scale)).round().astype(np.int64)
+        reduced = costs[program.sheets[box.ids]] - program.weigh(self.duals, box.ids)
+        self.signs = np.where((reduced < 0) & (vertex.values > box.most - WHOLE), -1, 1)
+        self.resting = np.where(self.signs < 0, box.most, box.least)
+        self.rates, self.room = reduced * self.signs, box.most - box.least
+        self.base = _dot(reduced, self.resting) + _dot(np.minimum(self.rates, 0), self.room)
+        self.missing = -self.resting[self.resting > 0] @ program.columns(box.ids[self.resting > 0])
+        """What the columns of the moves must add up to."""
+
+    def slack(self, most_cost: int) -> int:
+        return math.floor(most_cost * self.scale) - self.base
+
+    def moving(self, slack: int) -> Ints:
+        """The variables that can move within the slack, by rising rate."""
+        moving = ((self.room > 0) & (self.rates <= min(slack, _LONGEST))).nonzero()[0]
+        return moving[np.argsort(self.rates[moving], kind="stable")]
+
+
+def relax(program: Program, rest: Rest, vertex: Vertex, target: int, proof: dict[str, Any]) -> Corner | None:
+    """None if the box holds no solution that costs at most `target`. `proof` gets the node of a certificate."""
+    box, ids, signs, resting, rates, room = rest.box, rest.box.ids, rest.signs, rest.resting, rest.rates, rest.room
+    proof.update(scale=str(rest.scale), duals=rest.duals.tolist(), moduli=[], rows=[])
+    if (slack := rest.slack(target)) < 0:
         return None
 
-    moving = ((room > 0) & (rates <= min(slack, _LONGEST))).nonzero()[0]
-    moving = moving[np.argsort(rates[moving], kind="stable")]
+    moving = rest.moving(slack)
     basis = program.columns(vertex.basic).T
     group = _group(program, basis, ids[moving])
     proof.update(moduli=group.moduli.tolist(), rows=group.rows.tolist())
     steps = np.ascontiguousarray(program.weigh(group.rows.T, ids[moving]) * signs[moving, None] % group.moduli)
-    missing = -resting[resting > 0] @ program.columns(ids[resting > 0])
-    goal = (group.rows * (missing % group.moduli[:, None])).sum(axis=1) % group.moduli
+    goal = group.element(rest.missing)
     # Each step costs 1 more, so that few are taken. A shortest path has fewer steps than the group has elements.
     step_costs, limit = np.maximum(rates[moving], 0) + 1, slack + group.order + 1
     length, taken, through, work = shortest_path(steps, step_costs, group.moduli, goal, min(limit, _LONGEST))
@@ -77,13 +94,13 @@ def relax(program: Program, box: Limits, vertex: Vertex, target: int, proof: dic
 
     values, path = resting.copy(), moving[taken > 0]
     values[moving] += taken * signs[moving]
-    missing -= (values - resting)[path] @ program.columns(ids[path])
+    missing = rest.missing - (values - resting)[path] @ program.columns(ids[path])
     at, inside = box.find(vertex.basic)
     moves = np.linalg.solve(basis, missing)
     at, ends = at[inside], (values[at] + moves.clip(-1e9, 1e9))[inside]
     values[at] = ends.round()
     broken = at[(ends < box.least[at] - WHOLE) | (ends > box.most[at] + WHOLE)]
-    return Corner((base + max(0, length - group.order)) / scale, narrowed, values, path, broken, _GROUP(work))
+    return Corner((rest.base + max(0, length - group.order)) / rest.scale, narrowed, values, path, broken, _GROUP(work))
 
 
 def _group(program: Program, basis: Ints, cheapest: Ints) -> Group:

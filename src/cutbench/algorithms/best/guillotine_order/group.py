@@ -75,10 +75,12 @@ class Group:
     def order(self) -> int:
         return math.prod(self.moduli.tolist())
 
+    def element(self, vector: Ints) -> Ints:
+        return (self.rows * (vector % self.moduli[:, None])).sum(axis=1) % self.moduli
+
     def without(self, vector: Ints) -> "Group":
         """The smaller group in which `vector` is 0 too."""
-        element = self.rows @ vector % self.moduli
-        return Group.modulo(np.column_stack((np.diag(self.moduli), element)), self.rows)
+        return Group.modulo(np.column_stack((np.diag(self.moduli), self.element(vector))), self.rows)
 
 
 @helper

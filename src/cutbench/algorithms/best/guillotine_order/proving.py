@@ -4,11 +4,12 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
-from cutbench.algorithms.best.guillotine_order.branching import BranchAndBound
+from cutbench.algorithms.best.guillotine_order.branching import RULES, BranchAndBound, Rule
 from cutbench.algorithms.best.guillotine_order.capped import caps_bind, solve_capped_lp
 from cutbench.algorithms.best.guillotine_order.counts import CountTree, restrict
 from cutbench.algorithms.best.guillotine_order.program import Program
@@ -33,8 +34,10 @@ _SLOW_TABLE, _SLOW_SHARE = 0.1, 1 / 3
 """With slower tables a proof is unlikely soon, so proving keeps only this much of its share."""
 _MOST_COPIES = 20_000
 """If a sheet has room for more of one item, patterns without caps take too long even to write down."""
-_LAST_STEP_SHARE = 2
-"""Once the patterns are listed, their search finds better solutions than the dives do."""
+_LAST_STEP_SHARE, _SUCCESS_SHARE = 2, 6
+"""Once the patterns are listed, their search mostly does better than the dives, and nearly always once it has found a
+solution.
+"""
 _FIRST_BEAM, _WIDEST_BEAM = 8, 200
 _MOST_TREE_NODES = 200
 _AMPLE_SHORTLIST = 3000
@@ -139,12 +142,14 @@ class Prover:
             listed, program = enumerate_within(target)
             run.record(pool_patterns=len(listed.columns))
             yield self.effort.lap()
-            search = self._search(listed, program, target if listed.complete else highest(), run.bound or 0)
             complete, columns = listed.complete, listed.columns
-            while not search.finished:
+            most_cost, rules = (target, RULES) if complete else (highest(), RULES[:1])
+            for search in cycle([self._search(listed, program, most_cost, run.bound or 0, rule) for rule in rules]):
                 yield from self._advance(search, (shortlists, columns) if complete else None)
+                if search.finished:
+                    break
                 # The search may be stuck at a cost that is hard to settle, so try a higher one too, without a proof.
-                if not search.finished and (gap := highest() - search.bound) > 0:
+                if (gap := highest() - search.bound) > 0:
                     aim = search.bound + math.ceil(gap * self.effort.random.uniform(0.1, 0.7) ** 2 / step) * step
                     if len(listed.columns) < _AMPLE_SHORTLIST and reach < aim:
                         reach = min(aim, reach + step + max(0, int(reach - lp_value)))
@@ -169,13 +174,16 @@ class Prover:
                     self.run.record(nodes=self._nodes)
                 yield work
 
-    def _search(self, listed: Shortlist, program: Program, target: int, floor: int) -> BranchAndBound:
+    def _search(
+        self, listed: Shortlist, program: Program, target: int, floor: int, rule: Rule = "mixed"
+    ) -> BranchAndBound:
         def accept(columns: Ints, counts: Ints) -> int:
             chosen = zip(columns.tolist(), counts.tolist(), strict=True)
             self.incumbent.offer_patterns(replace(listed.pattern(column), count=count) for column, count in chosen)
+            self.share = _SUCCESS_SHARE
             return int(self.incumbent.cost)
 
-        return BranchAndBound(program, target, floor, accept)
+        return BranchAndBound(program, target, floor, accept, rule)
 
     def _certify_search(self, search: BranchAndBound, shortlists: Shortlists, columns: Columns) -> None:
         if search.bound <= self._certified or self.instance.stages or len(columns) > _MOST_CERTIFIED:
