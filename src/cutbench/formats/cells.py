@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from cutbench.errors import InputError
 from cutbench.formats.grids import Cell, Grid, unguarded
-from cutbench.formats.numbers import show
+from cutbench.formats.numbers import is_digits, show
 from cutbench.formats.vocabulary import folded, meaning
 
 TOTAL = re.compile(r"(grand |sub)?(total[se]?|totaal|sum|summe|gesamt)\b:?")
@@ -39,7 +39,7 @@ class Numbers:
     """
 
     def __init__(self, grid: Grid, cells: Iterable[Cell], decimal: str | None) -> None:
-        shown = {_decimal_mark(cell) for cell in cells if isinstance(cell, str)} - {None}
+        shown = {_decimal_mark(cell) for cell in set(cells) if isinstance(cell, str)} - {None}
         self._mark = decimal or (shown.pop() if len(shown) == 1 else None)
         self._point_is_decimal = grid.comma_separated
 
@@ -47,6 +47,8 @@ class Numbers:
         """The cell as `Fields` reads it. What is no number passes through, to be refused there."""
         if isinstance(cell, Fraction) or not cell:
             return cell if cell != "" else None
+        if is_digits(cell):
+            return cell
         if re.fullmatch(r"\d{1,3}([ '\u2019\u00a0\u202f]\d{3})+([.,]\d+)?", cell):
             return re.sub(r"[^\d.,]", "", cell).replace(",", ".")
         mark = _decimal_mark(cell)

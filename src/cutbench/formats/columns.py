@@ -56,7 +56,10 @@ class Columns:
         return [side for side in SIDES if side in self.of_role]
 
     def index(self, cells: Sequence[Cell], role: str) -> int:
-        return next((index for index in self.of_role[role] if cells[index] != ""), self.of_role[role][0])
+        for index in self.of_role[role]:
+            if cells[index] != "":
+                return index
+        return self.of_role[role][0]
 
     def cell(self, cells: Sequence[Cell], role: str) -> Cell:
         return cells[self.index(cells, role)] if role in self.of_role else ""

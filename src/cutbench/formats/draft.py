@@ -37,27 +37,27 @@ def build(draft: Mapping[str, Any], source: str, default_name: str = "") -> Inst
     gaps = [(top, "kerf"), *((trim, key) for trim in trims if trim for key in Trim._fields)]
     gaps += [(rule, key) for key in _LEFTOVER[:2] if rule]
     lengths = {(fields, key): fields.positive(key) for fields, key in sides}
-    lengths |= {(fields, key): fields.amount(key, Fraction(0)) for fields, key in gaps}
+    lengths |= {(fields, key): fields.amount(key, 0) for fields, key in gaps}
     scale = _common_denominator(lengths.values(), limits.DIMENSION)
 
     def length(fields: Fields, key: str) -> int:
-        if (fields, key) not in lengths:
+        if (stated := lengths.get((fields, key))) is None:
             return OPEN
-        if lengths[fields, key] * scale > limits.DIMENSION:
+        if (scaled := stated * scale) > limits.DIMENSION:
             steps = f" steps of {show(1, scale)}; round the finest sizes" if scale > 1 else ""
-            fields.refuse(f"{key} {show(lengths[fields, key])} is over the limit of {limits.DIMENSION:,}{steps}")
-        return int(lengths[fields, key] * scale)
+            fields.refuse(f"{key} {show(stated)} is over the limit of {limits.DIMENSION:,}{steps}")
+        return int(scaled)
 
     def size(fields: Fields) -> Size:
         return Size(length(fields, "width"), length(fields, "height"))
 
-    def area(fields: Fields | None) -> Fraction:
-        return lengths[fields, "width"] * lengths[fields, "height"] if fields else Fraction(0)
+    def area(fields: Fields | None) -> Fraction | int:
+        return lengths[fields, "width"] * lengths[fields, "height"] if fields else 0
 
     for item, notch in zip(items, notches, strict=True):
         if notch and not all(lengths[notch, key] < lengths[item, key] for key in Size._fields):
             item.refuse("the notch must be narrower and lower than the item")
-    costs = [Fraction(0) if is_strip else sheet.amount("cost", area(sheet)) for sheet in sheets]
+    costs = [0 if is_strip else sheet.amount("cost", area(sheet)) for sheet in sheets]
     values = [item.amount("value", area(item) - area(notch)) for item, notch in zip(items, notches, strict=True)]
     cost_scale, value_scale = (_common_denominator(amounts, limits.OBJECTIVE) for amounts in (costs, values))
 
@@ -104,7 +104,7 @@ def build(draft: Mapping[str, Any], source: str, default_name: str = "") -> Inst
     return instance
 
 
-def _common_denominator(amounts: Iterable[Fraction], limit: int) -> int:
+def _common_denominator(amounts: Iterable[Fraction | int], limit: int) -> int:
     """The least common denominator, or some number over `limit`."""
     common = 1
     for amount in amounts:
@@ -124,7 +124,7 @@ def _check_strip(top: Fields, sheets: list[Fields]) -> None:
 
 
 def _leftover(rule: Fields, min_width: int, min_height: int) -> LeftoverRule:
-    width_share, height_share = (rule.amount(key, Fraction(0)) for key in _LEFTOVER[2:])
+    width_share, height_share = (Fraction(rule.amount(key, 0)) for key in _LEFTOVER[2:])
     if max(width_share, height_share) > 1:
         rule.refuse("a share must be between 0 and 1")
     if not (min_width or width_share) or not (min_height or height_share):

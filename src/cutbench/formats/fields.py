@@ -6,7 +6,7 @@ from typing import Any, NoReturn, TypeVar
 
 from cutbench.errors import InputError, suggestion
 from cutbench.formats import limits
-from cutbench.formats.numbers import parse_number, show
+from cutbench.formats.numbers import is_digits, parse_number, show
 
 Word = TypeVar("Word", bound=str)
 
@@ -24,12 +24,11 @@ class Fields:
     """One object of a file. A null counts as an absent key."""
 
     def __init__(self, content: Any, place: str, known: Collection[str] | None) -> None:
-        self.place = content.place if isinstance(content, Row) else place
-        self._names = content.names if isinstance(content, Row) else {}
-        if not isinstance(content, Mapping):
+        self.place, self._names = (content.place, content.names) if isinstance(content, Row) else (place, {})
+        if not isinstance(content, (dict, Mapping)):
             self.refuse("expected an object with keys")
         self.content: Mapping[str, Any] = content
-        if known is not None and not all(key in known for key in content):
+        if known is not None and not all(map(known.__contains__, content)):
             self.content = self._respelt(known)
 
     def _respelt(self, known: Collection[str]) -> dict[str, Any]:
@@ -60,6 +59,8 @@ class Fields:
             if abs(found) > 1e140:
                 self.refuse(f"{key} is far too large")
             return found
+        if type(found) is str and is_digits(found):
+            return int(found)
         try:
             return parse_number(str(found))
         except ValueError as error:
@@ -70,25 +71,25 @@ class Fields:
             self.refuse(f"{key} must be a whole number, not {show(number)}")
         return int(number)
 
-    def positive(self, key: str) -> Fraction:
+    def positive(self, key: str) -> Fraction | int:
         if (number := self.number(key)) <= 0:
             self.refuse(f"{key} must be above zero, not {show(number)}")
-        return Fraction(number)
+        return number
 
-    def amount(self, key: str, default: Fraction) -> Fraction:
+    def amount(self, key: str, default: Fraction | int) -> Fraction | int:
         if (number := self.number(key) if self.has(key) else default) < 0:
             self.refuse(f"{key} must not be negative, but is {show(number)}")
-        return Fraction(number)
+        return number
 
     def count(self, key: str) -> int | None:
         if not self.has(key):
             return None
-        if self.amount(key, Fraction(0)) > 100 * limits.PIECES:
+        if self.amount(key, 0) > 100 * limits.PIECES:
             self.refuse(f"{key} is over the limit of {100 * limits.PIECES:,}")
         return self.whole(key)
 
     def flag(self, key: str) -> bool | None:
-        if not isinstance(found := self.content.get(key), bool | None):
+        if (found := self.content.get(key)) is not None and not isinstance(found, bool):
             self.refuse(f"{key} must be true or false, not {str(found)[:40]!r}")
         return found
 
@@ -96,7 +97,7 @@ class Fields:
         found = self.content[key] if self.has(key) else ""
         if not isinstance(found, str) or len(found) > limits.LABEL_LENGTH:
             self.refuse(f"{key} must be text of at most {limits.LABEL_LENGTH} characters")
-        if any("\ud800" <= letter <= "\udfff" for letter in found):
+        if not found.isascii() and any("\ud800" <= letter <= "\udfff" for letter in found):
             self.refuse(f"{key} is not valid Unicode")
         return found
 

@@ -55,11 +55,12 @@ def read_grid(
 
 def _records(text: str, delimiter: str, source: str, *, strict: bool) -> Iterator[tuple[int, list[Cell]]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    swallowed = re.compile(rf"[\r\n][^\r\n]*[{delimiter}]\s*\d+[^\r\n]*[{delimiter}]")
     try:
         start = 1
         for record in reader:
             # An unclosed quote swallows the rows below it, which would be lost in silence.
-            if strict and any(re.search(rf"[\r\n][^\r\n]*[{delimiter}]\s*\d+[^\r\n]*[{delimiter}]", c) for c in record):
+            if strict and any(map(swallowed.search, record)):
                 raise InputError(f"{source}, row {start}: a quote is opened and not closed")
             yield start, [cell.strip().strip("\u200b\ufeff") for cell in record]
             start = reader.line_num + 1

@@ -30,11 +30,11 @@ def read_instance(path: Path) -> Instance:
 def to_draft(instance: Instance) -> dict[str, Any]:
     """The instance in the user's units: the inverse of `draft.build`."""
 
-    def lengths(names: tuple[str, ...], owner: object) -> dict[str, Fraction | None]:
-        return {name: None if (n := getattr(owner, name)) is None else Fraction(n, instance.scale) for name in names}
+    def lengths(names: tuple[str, ...], owner: object) -> dict[str, Fraction | int | None]:
+        return {name: None if (n := getattr(owner, name)) is None else _exact(n, instance.scale) for name in names}
 
     def sheet(sheet: Sheet) -> dict[str, Any]:
-        row = {"cost": Fraction(sheet.cost, instance.cost_scale), "stock": sheet.stock}
+        row = {"cost": _exact(sheet.cost, instance.cost_scale), "stock": sheet.stock}
         if instance.goal == "min-height":
             del row["cost"]
         extra = {
@@ -44,7 +44,7 @@ def to_draft(instance: Instance) -> dict[str, Any]:
         return lengths(("width", "height"), sheet) | row | _present(extra)
 
     def item(item: Item) -> dict[str, Any]:
-        row = {"demand": item.demand, "value": Fraction(item.value, instance.value_scale)}
+        row = {"demand": item.demand, "value": _exact(item.value, instance.value_scale)}
         notch = lengths(item.notch._fields, item.notch) if item.notch else None
         extra = {"rotation": item.rotation, "notch": notch, "label": item.label or None}
         return lengths(("width", "height"), item) | row | _present(extra)
@@ -59,6 +59,10 @@ def to_draft(instance: Instance) -> dict[str, Any]:
         shares = {"min_width_share": rule.min_width_share or None, "min_height_share": rule.min_height_share or None}
         draft["leftover"] = lengths(("min_width", "min_height"), rule) | _present(shares)
     return draft | {"sheets": [sheet(s) for s in instance.sheets], "items": [item(i) for i in instance.items]}
+
+
+def _exact(amount: int, scale: int) -> Fraction | int:
+    return amount if scale == 1 and type(amount) is int else Fraction(amount, scale)
 
 
 def instance_text(instance: Instance) -> str:
@@ -153,6 +157,8 @@ def dumps(content: Any) -> str:
 
 
 def _dumps(content: Any) -> str:
+    if type(content) is int:
+        return str(content)
     if isinstance(content, Mapping):
         return "{" + ", ".join(f'"{key}": {_dumps(value)}' for key, value in content.items()) + "}"
     if isinstance(content, list):
@@ -162,6 +168,8 @@ def _dumps(content: Any) -> str:
 
 def _number(amount: int | Fraction, scale: int) -> str:
     """A JSON number, or a string for a fraction such as 1/3 that has no decimal form."""
+    if scale == 1 and type(amount) is int:
+        return str(amount)
     text = show(amount if isinstance(amount, int | Fraction) else Fraction(str(amount)), scale)
     return f'"{text}"' if "/" in text else text
 

@@ -93,7 +93,8 @@ def _several(bins: list[Row]) -> bool:
 
 def _extents(items: list[Row], bins: list[Row], options: ReadOptions) -> Extents:
     def sides(rows: list[Row], *keys: str) -> list[Fraction]:
-        return [Fields(row, row.place, None).positive(key) for row in rows for key in keys] or [Fraction(0)]
+        stated = [Fields(row, row.place, None).positive(key) for row in rows for key in keys]
+        return list(map(Fraction, stated or [0]))
 
     least = min(sides(items, "width", "height"))
     if options.sheet or options.stock or options.goal == "min-height":  # The file's bins are not the sheets.

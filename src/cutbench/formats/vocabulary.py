@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 
+@lru_cache(2**14, typed=True)
 def folded(text: object) -> str:
     """Lower case, without accents, and with single spaces between words."""
     if not (plain := str(text).casefold()).isascii():

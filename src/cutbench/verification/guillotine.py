@@ -13,6 +13,8 @@ def first_axes(instance: Instance) -> Sequence[int]:
 
 def split(rects: Sequence[Rect], axis: int, kerf: int) -> list[list[Rect]]:
     """The groups left by making every possible cut across `axis` (0: upright cuts), in order along it."""
+    if len(rects) == 1:
+        return [[rects[0]]]
     groups: list[list[Rect]] = []
     reach = 0
     for rect in sorted(rects, key=itemgetter(axis)):
@@ -20,7 +22,8 @@ def split(rects: Sequence[Rect], axis: int, kerf: int) -> list[list[Rect]]:
             groups.append([])
             reach = rect[axis]
         groups[-1].append(rect)
-        reach = max(reach, rect[axis] + rect[axis + 2])
+        if (end := rect[axis] + rect[axis + 2]) > reach:
+            reach = end
     return groups
 
 

@@ -118,10 +118,11 @@ def _layout(instance: Instance, pattern: Pattern) -> Iterator[str]:
     yield from _leftover_sizes(instance, pattern)
 
     bodies = [parts(instance.items[p.item], p) for p in pattern.placements] + [[rect] for rect in pattern.leftovers]
-    if clash := first_clash(bodies + [[rect] for rect in losses], 0):
+    too_close = first_clash(bodies, instance.kerf)  # Bodies that keep the kerf do not overlap either.
+    if (too_close or losses) and (clash := first_clash(bodies + [[rect] for rect in losses], 0)):
         yield f"{names[clash[0]]} overlaps {names[clash[1]]}"
-    elif instance.kerf and (clash := first_clash(bodies, instance.kerf)):
-        yield f"{names[clash[0]]} and {names[clash[1]]} are closer than the kerf"
+    elif too_close:
+        yield f"{names[too_close[0]]} and {names[too_close[1]]} are closer than the kerf"
     elif instance.cuts == "guillotine":
         yield from _cuts(instance, sheet, boxes, "items and leftovers" if pattern.leftovers else "items")
 
@@ -140,7 +141,9 @@ def _leftover_sizes(instance: Instance, pattern: Pattern) -> Iterator[str]:
 
 def _cuts(instance: Instance, sheet: Sheet, boxes: list[Rect], what: str) -> Iterator[str]:
     untrimmed = None if instance.trimming else Rect(0, 0, sheet.width, sheet.height)
-    stages = stages_needed(boxes, instance.kerf, first_axes(instance), untrimmed)
+    # Whether a guillotine can part them at all does not depend on its first cut.
+    axes = first_axes(instance)[: 1 if instance.stages is None else 2]
+    stages = stages_needed(boxes, instance.kerf, axes, untrimmed)
     if stages is None:
         yield f"no sequence of guillotine cuts parts its {what}"
     elif instance.stages is not None and stages > instance.stages:
