@@ -8,6 +8,7 @@ Widths and heights here are those of levels that lie flat; a vertical first cut 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import repeat
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
@@ -26,18 +27,25 @@ class Way(NamedTuple):
     turns: int
 
 
-def hybrid_first_fit(order: Residual, *, upright: bool = False, widest_first: bool = True) -> Residual:
+def _go_on() -> None:
+    pass
+
+
+def hybrid_first_fit(
+    order: Residual, *, upright: bool = False, widest_first: bool = True, check: Callable[[], None] = _go_on
+) -> Residual:
     """The order after cutting what is left of it; not `done` if the stock ran out.
 
     The sheet type that is cheapest per area takes all that fits it and its stock, then the next cheapest.
-    `upright` levels stand side by side, where the rules allow it.
+    `upright` levels stand side by side, where the rules allow it. `check` is called often; by raising, it gives up.
     """
     order, staging = order.copy(), Staging.of(order.instance)
     axes = sorted(staging.axes) if upright else staging.axes[::-1]
     for sheet in by_cost_per_area(order.instance):
         if order.stock[sheet] != 0 and not order.done:
             for axis in axes if staging.spans_the_sheet else axes[:1]:
-                for pattern in pack(order.instance, sheet, order.demands, axis, widest_first):
+                for pattern in pack(order.instance, sheet, order.demands, axis, widest_first, check):
+                    check()
                     order.cut(pattern, pattern.count)
     return order
 
@@ -48,7 +56,12 @@ def by_cost_per_area(instance: Instance) -> list[int]:
 
 
 def pack(
-    instance: Instance, sheet: int, demands: Sequence[int], axis: int = 1, widest_first: bool = True
+    instance: Instance,
+    sheet: int,
+    demands: Sequence[int],
+    axis: int = 1,
+    widest_first: bool = True,
+    check: Callable[[], None] = _go_on,
 ) -> list[Pattern]:
     """Two-stage patterns (one-stage if the instance asks) with all demanded items that fit this sheet type.
 
@@ -61,7 +74,7 @@ def pack(
     trials = dict.fromkeys(tuple(map(choose, by_item.values())) for choose in (itemgetter(0), min, max))
     rank = None if widest_first else attrgetter("height", "item")
     packings = (
-        _pack_boxes(instance, room, sorted(boxes, key=rank, reverse=True), by_item, demands) for boxes in trials
+        _pack_boxes(instance, room, sorted(boxes, key=rank, reverse=True), by_item, demands, check) for boxes in trials
     )
     return [
         Pattern(sheet, count, tuple(Placement(b.item, *((x, y) if axis else (y, x)), b.turns) for b, x, y in layout))
@@ -85,7 +98,12 @@ def _ways(instance: Instance, room: Size, demands: Sequence[int], axis: int) -> 
 
 
 def _pack_boxes(
-    instance: Instance, room: Size, boxes: list[Way], by_item: dict[int, list[Way]], demands: Sequence[int]
+    instance: Instance,
+    room: Size,
+    boxes: list[Way],
+    by_item: dict[int, list[Way]],
+    demands: Sequence[int],
+    check: Callable[[], None],
 ) -> tuple[int, Iterator[tuple[list[tuple[Way, int, int]], int]]]:
     """The number of sheets, and the layouts with their copies, which are only built on demand."""
     exact = instance.stages == 2 and not instance.trimming
@@ -99,15 +117,15 @@ def _pack_boxes(
             return None
         return room.width if instance.stages == 1 else lying(index, first).width
 
-    levels = list(_first_fit(width_taken, [demands[box.item] for box in boxes], room.width))
+    levels = list(_first_fit(width_taken, [demands[box.item] for box in boxes], room.width, check))
     rows = [[(lying(index, level[0][0]), x) for index, x in level] for level, _ in levels]
-    stacks = list(_first_fit(lambda row, _: rows[row][0][0].height, [n for _, n in levels], room.height))
+    stacks = list(_first_fit(lambda row, _: rows[row][0][0].height, [n for _, n in levels], room.height, check))
     layouts = (([(box, x, y) for row, y in stack for box, x in rows[row]], count) for stack, count in stacks)
     return sum(count for _, count in stacks), layouts
 
 
 def _first_fit(
-    size: Callable[[int, int], int | None], counts: list[int], capacity: int
+    size: Callable[[int, int], int | None], counts: list[int], capacity: int, check: Callable[[], None]
 ) -> Iterator[tuple[list[tuple[int, int]], int]]:
     """One-dimensional first fit in the order given: each bin as (index, offset) pairs, with its number of copies.
 
@@ -117,12 +135,13 @@ def _first_fit(
     left, known = list(counts), _Sizes(len(counts))
     for first in range(len(left)):
         while left[first]:
+            check()
             content: list[tuple[int, int]] = []
             taken, used, index = {}, 0, first
             while index < len(left) and (length := size(index, first)) is not None:
                 known.set(index, length)
-                if pieces := min(left[index], (capacity - used) // length):
-                    content += ((index, used + piece * length) for piece in range(pieces))
+                if length <= capacity - used and (pieces := min(left[index], (capacity - used) // length)):
+                    content += zip(repeat(index), range(used, used + pieces * length, length))
                     taken[index], used = pieces, used + pieces * length
                 index = known.next_within(index + 1, capacity - used)
             copies = min(left[index] // pieces for index, pieces in taken.items())
@@ -143,7 +162,9 @@ class _Sizes:
     def set(self, index: int, size: float) -> None:
         least, node = self._least, self._leaves + index
         while node and least[node] != size:
-            least[node], size = size, min(size, least[node ^ 1])
+            least[node] = size
+            if least[node ^ 1] < size:
+                size = least[node ^ 1]
             node //= 2
 
     def next_within(self, index: int, room: int) -> int:

@@ -87,7 +87,7 @@ def correct_values(incumbent: Incumbent, filler: Filler, tuning: Correction) -> 
             attempt = order.copy()
             for work in cut_in_sequence(filler, valuation, attempt, prices, breadth):
                 if effort.spent > checkpoint:  # The run may end before its first pass does.
-                    incumbent.offer(hybrid_first_fit(attempt))
+                    incumbent.offer(hybrid_first_fit(attempt, check=lambda: effort.spend(0)))
                     effort.spend(finishing := FIRST_FIT(len(prices)))
                     checkpoint = _CHECKPOINT_GROWTH * effort.spent + 2 * finishing
                 yield work
