@@ -17,7 +17,7 @@ import yaml
 from click.testing import CliRunner
 
 from cutbench import load_metrics
-from cutbench.cli.main import cutbench as group
+from cutbench.cli.commands import cutbench as group
 from cutbench.paths import SNAKEFILE
 from cutbench.terminal import plain_errors
 

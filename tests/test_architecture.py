@@ -6,7 +6,7 @@ import pytest
 
 from cutbench.paths import EXPERIMENT, PACKAGE
 
-BASE = {"compiling", "errors", "locks", "model", "paths", "solver", "terminal", "__version__"}
+BASE = {"compiling", "errors", "garbage", "locks", "model", "paths", "solver", "terminal", "__version__"}
 MAY_IMPORT = {
     "verification": BASE - {"solver"},
     "algorithms": BASE,

@@ -11,7 +11,6 @@ from cutbench.formats.options import ReadOptions
 from cutbench.model import Instance, Solution
 from cutbench.running import config
 from cutbench.running.registry import Registry
-from cutbench.running.request import Limits
 from cutbench.running.single import Result, run_once
 from cutbench.verification import verify
 
@@ -58,11 +57,7 @@ def solve(
     settings = config.load(
         overrides={key: value for key, value in given.items() if value is not None}, source="solve()"
     )
-    chosen = Registry(settings["solvers"]).resolve(solver, params)
-    limits = Limits(
-        settings["time_limit"], settings["memory_limit_mb"], threads or chosen.threads or settings["threads"]
-    )
-    return run_once(instance, chosen, limits, seed)
+    return run_once(checked, Registry(settings["solvers"]).resolve(solver, params), settings, threads, seed)
 
 
 def load_metrics(path: File = ".", records: bool = False) -> "pd.DataFrame":

@@ -18,7 +18,8 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_help_imports_no_heavy_library():
-    probe = "import sys, cutbench.cli.main; print({'numpy', 'pandas', 'snakemake', 'rich', 'yaml'} & set(sys.modules))"
+    probe = "import sys, cutbench.cli.main, cutbench.cli.commands\n"
+    probe += "print({'numpy', 'pandas', 'snakemake', 'rich', 'yaml'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True).stdout == "set()\n"
 
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from harness import invoke
 
-from cutbench import api
+from cutbench.running import single
 
 TWO_MATERIALS = "Name;Quantity;Length;Width;Material\nGable;2;730;410;Walnut\nFloor;3;510;390;Grey MDF\n"
 
@@ -38,11 +38,11 @@ def calls(monkeypatch):
     """What `solve` asks of a solver that takes 1 s and finds nothing."""
     asked = []
 
-    def solve(instance, solver, *, time_limit, params, **_):
-        asked.append((instance.material, time_limit, params))
+    def solve(instance, solver, settings, *_):
+        asked.append((instance.material, settings["time_limit"], solver.parameters))
         return SimpleNamespace(status="timeout", message="", solution=None, wall_s=1)
 
-    monkeypatch.setattr(api, "solve", solve)
+    monkeypatch.setattr(single, "run_once", solve)
     Path("parts.csv").write_text(TWO_MATERIALS)
     return asked
 

@@ -7,7 +7,7 @@ rule compile:
     log:
         "results/logs/jobs/compile.{suite}.{solver}.{version}.log",
     priority: 1
-    threads: campaign.compile_threads
+    threads: campaign.most_threads
     resources:
         mem_mb=cutbench_workflow.resources.compile_mem_mb,
         runtime=cutbench_workflow.resources.COMPILE_MINUTES,

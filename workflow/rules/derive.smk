@@ -25,6 +25,7 @@ rule derive:
         "results/derived/suites/{suite}.{version}.json",
     log:
         "results/logs/jobs/derive.{suite}.{version}.log",
+    priority: 2
     params:
         job=campaign.command,
         recipe=campaign.recipe,
@@ -52,6 +53,7 @@ rule assign:
         r"results/tasks/{suite}/{solver}/{task,[\w-]+}.{version}.json",
     log:
         "results/logs/jobs/assign.{suite}.{solver}.{task}.{version}.log",
+    priority: lambda wildcards: 3 * (wildcards.task == "compile")
     params:
         text=campaign.task_text,
     shell:

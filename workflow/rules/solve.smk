@@ -11,7 +11,7 @@ rule solve:
         mem_mb=campaign.mem_mb,
         runtime=campaign.runtime,
     params:
-        job=campaign.command,
+        job=campaign.batch_command,
     conda:
         campaign.conda
     container:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
 
+from cutbench import garbage
 from cutbench.campaign import jobs, summary
 from cutbench.errors import InputError, InputNotice
 from cutbench.formats import store
@@ -25,7 +26,8 @@ _STAGES: dict[str, Callable[..., list[str] | None]] = {
 
 def main(stage: str, output: str, log_file: str, *more: str) -> None:
     warnings.simplefilter("ignore", InputNotice)  # Planning has shown them.
-    with plain_errors(), open(log_file, "w", encoding="utf-8") as log, redirect_stdout(log):
+    garbage.leave_at_exit()
+    with plain_errors(), garbage.collected_rarely(), open(log_file, "w", encoding="utf-8") as log, redirect_stdout(log):
         try:
             if Path(output).parts[0] not in (str(store.RESULTS), str(store.REPORTS)):
                 raise InputError(f"{output}: cutbench's files cannot be moved by a module's prefix; use --directory")

@@ -6,6 +6,7 @@ import socket
 import sys
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -149,9 +150,10 @@ def collect(output: Path) -> None:
     metrics.write(output, map(metrics.read, _inputs()))
 
 
-def report(output: Path, tables: str, *inputs: str) -> list[str]:
+def report(output: Path, threads: str, tables: str, *inputs: str) -> list[str]:
     """Returns the suites to sum up in the terminal."""
     from cutbench.reporting import report
 
-    report.write(output, json.loads(tables), (Path(name) for name in inputs if Path(name).parent == store.STUDIES))
+    side = (Path(name) for name in inputs if Path(name).parent == store.STUDIES)
+    report.write(output, json.loads(tables), side, partial(processes.side_by_side, cores=int(threads)))
     return list(json.load(sys.stdin))

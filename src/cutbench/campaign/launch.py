@@ -9,19 +9,21 @@ import subprocess
 import sys
 import time
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from contextlib import ExitStack, redirect_stderr, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from snakemake import cli
 from snakemake.logging import logger
+from snakemake.settings.types import MaxJobsPerTimespan
 
 from cutbench.campaign import plan, summary, workflow
 from cutbench.campaign.tasks import Wishes
 from cutbench.errors import InputError
 from cutbench.formats import store
 from cutbench.paths import EXPERIMENT, SNAKEFILE
-from cutbench.running import compilers, config, nursery, processes
+from cutbench.running import compilers, config, processes
 from cutbench.terminal import say
 
 # With any of these flags, what Snakemake prints is what the user asks for, and better than a progress bar.
@@ -31,12 +33,14 @@ conda_cleanup_envs conda_create_envs_only list_conda_envs cleanup_shadow contain
 list_input_changes list_params_changes list_untracked archive delete_all_output delete_temp_output""".split()  # noqa: SIM905
 
 
-def run(request: workflow.Request, flags: list[str]) -> int:
+def run(request: workflow.Request, flags: list[str], close_nurseries: Callable[[], None]) -> int:
     """Returns the exit code."""
     parser, parsed = _parsed(["--snakefile", str(SNAKEFILE), *flags])
     is_local = parsed.executor in (None, "local")
     is_quiet = is_local and not any(getattr(parsed, name, None) for name in _WORDY)
-    _complete(parsed, is_local)
+    _complete(parser, parsed, is_local)
+    if not is_local or parsed.dryrun:  # A cluster's job on this machine must stay within its allocation.
+        close_nurseries()
     if is_quiet:  # Snakemake's own --quiet either leaves its chatter or hides its errors.
         logger.addFilter(lambda record: record.levelno >= logging.ERROR)
     started: list[plan.Plan] = []
@@ -44,11 +48,13 @@ def run(request: workflow.Request, flags: list[str]) -> int:
 
         def start(made: plan.Plan, wishes: Wishes) -> None:
             started.append(made)
-            if is_local and not parsed.touch:
-                _start_helpers(helpers, made, wishes, shows_progress=is_quiet and not _has_own_targets(parsed))
+            # Planning the selected suites would ask for data that another target may not need.
+            if is_quiet and not _has_own_targets(parsed):
+                _show_progress(helpers, made, wishes)
 
         threads = compilers.MOST_PROCESSES if is_local else 1
-        workflow.request = replace(request, compile_threads=threads, on_start=start)
+        jobs = request.job_nursery if is_quiet else None  # A command that is printed should be one to repeat.
+        workflow.request = replace(request, most_threads=threads, job_nursery=jobs, on_start=start)
         try:
             code = 0 if cli.args_to_api(parsed, parser) else 1
         except KeyboardInterrupt:
@@ -75,10 +81,13 @@ def _parsed(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
     return parser, parsed
 
 
-def _complete(parsed: Namespace, is_local: bool) -> None:
+def _complete(parser: ArgumentParser, parsed: Namespace, is_local: bool) -> None:
     """Fill in what the user and the profile have left open, whichever profile it is."""
     if is_local and parsed.cores is None and parsed.jobs is None:
         parsed.cores = processes.usable_cores()
+    usual_rate = MaxJobsPerTimespan.parse_choice(parser.get_default("max_jobs_per_timespan"))
+    if is_local and vars(parsed.max_jobs_per_timespan) == vars(usual_rate):
+        parsed.max_jobs_per_timespan = None  # It spares a cluster's scheduler, and its timer delays the exit by 1 s.
     if not is_local and parsed.dryrun and parsed.cores is None:  # Snakemake would show each job with one thread.
         parsed.cores = sys.maxsize
     if parsed.executor == "slurm" and not _has_accounting():
@@ -107,17 +116,12 @@ def _has_own_targets(parsed: Namespace) -> bool:
     return bool(set(parsed.targets) - whole or parsed.until or parsed.omit_from)
 
 
-def _start_helpers(helpers: ExitStack, made: plan.Plan, wishes: Wishes, shows_progress: bool) -> None:
-    if not shows_progress:  # Planning the selected suites would ask for data that the target may not need.
-        helpers.enter_context(nursery.opened())
-        return
+def _show_progress(helpers: ExitStack, made: plan.Plan, wishes: Wishes) -> None:
     batches = [batch for suite in made.selected_suites() for batch in suite.batches]
     solves_again = all(wishes.forces(batch.output) for batch in batches)
     if open_batches := [batch for batch in batches if wishes.forces(batch.output) or not os.path.exists(batch.output)]:
         from cutbench.campaign.progress import Watcher
 
-        if any(batch.solver.has_kernels for batch in open_batches):
-            helpers.enter_context(nursery.opened())
         compilations = {job.output for suite in made.selected_suites() for job in suite.compilations}
         compilations &= {name for batch in open_batches for name in batch.inputs}
         records = [record for batch in batches for record in batch.records]

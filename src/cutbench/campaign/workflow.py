@@ -24,7 +24,7 @@ from cutbench.errors import InputError, suggestion
 from cutbench.formats import native, store
 from cutbench.locks import locked
 from cutbench.reporting.folder import code_fingerprint
-from cutbench.running import config
+from cutbench.running import config, errand
 from cutbench.terminal import plain_errors, say
 
 __all__ = ["WISHES", "Campaign", "Request", "campaign_of", "resources"]
@@ -39,7 +39,10 @@ class Request:
     selection: suites.Selection = field(default_factory=suites.Selection)
     download: bool = False
     retried: tuple[str, ...] = ()
-    compile_threads: int = 1
+    most_threads: int = 1
+    """For compiling, and for the report."""
+    job_nursery: str | None = None
+    """Its address."""
     on_start: Callable[[plan.Plan, Wishes], None] | None = None
     """Called before the first job of a real run. Whoever gives it also sums the results up."""
 
@@ -68,7 +71,7 @@ class Campaign:
         self._workflow, self.is_planner = workflow, workflow.is_main_process
         self.is_a_part = os.path.realpath(snakefile) != os.path.realpath(workflow.main_snakefile)
         self.await_sources: Callable[[], object] = lambda: None
-        self.compile_threads = request.compile_threads
+        self.most_threads = request.most_threads
         self.selected_pattern = "-"
         self._wishes = Wishes.received()
         if self.is_planner:
@@ -153,7 +156,8 @@ class Campaign:
         return path, self._plan.jobs[path]
 
     def command(self, wildcards: Any, output: Any) -> list[str]:
-        return [sys.executable, "-P", "-m", "cutbench.campaign.job_command"]
+        address = request.job_nursery
+        return [sys.executable, "-P", "-S", errand.__file__, address] if address else errand.JOB_COMMAND
 
     # all
 
@@ -259,6 +263,10 @@ class Campaign:
 
     def _task(self, wildcards: Any) -> tasks.Task:
         return self._job(wildcards, wildcards.batch)[1].task
+
+    def batch_command(self, wildcards: Any, output: Any) -> list[str]:
+        """A nursery's process would be outside the solver's environment."""
+        return errand.JOB_COMMAND if self._task(wildcards)["environment"] else self.command(wildcards, output)
 
     def threads(self, wildcards: Any) -> int:
         return int(self._task(wildcards)["limits"]["threads"])

@@ -1,7 +1,7 @@
 """Runs a solver on the cases, and names what it gets wrong."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cutbench.checking.cases import Case
@@ -56,10 +56,8 @@ def examine(
 
 
 def _run(solve: Solving, case: Case, limits: Limits, seed: int, tries: int) -> Result:
-    for attempt in range(tries):
-        # A session makes no run twice, so each attempt has a millisecond less.
-        shorter = replace(limits, time_limit=limits.time_limit - attempt * min(1e-3, limits.time_limit / 100))
-        if not _was_stopped(result := solve(case.instance, shorter, seed), limits):
+    for _ in range(tries):
+        if not _was_stopped(result := solve(case.instance, limits, seed), limits):
             break
     return result
 

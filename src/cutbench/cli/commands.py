@@ -1,13 +1,9 @@
-"""The command's entry. Subcommands import what they need when they run, so that `--help` is quick."""
-
-import sys
-from contextlib import ExitStack
+"""The subcommands. They import what they need when they run, so that `--help` is quick."""
 
 import click
 
 from cutbench import __version__
 from cutbench.cli import check, compare, convert, folder, library, records, run, solve, verify
-from cutbench.terminal import plain_errors
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -33,12 +29,3 @@ for command in (
     library.fetch,
 ):
     cutbench.add_command(command)
-
-
-def main() -> None:
-    with plain_errors(), ExitStack() as helpers:
-        if sys.argv[1:2] == ["solve"]:
-            from cutbench.running import nursery
-
-            helpers.enter_context(nursery.opened())
-        cutbench(prog_name="cutbench")

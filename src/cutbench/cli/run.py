@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
@@ -53,8 +54,7 @@ def run(
 
     Runs that are finished are not repeated. `-- --forceall` solves them again.
     """
-    from cutbench.campaign import launch, workflow
-    from cutbench.campaign.suites import Selection
+    from cutbench.running import nursery
 
     profile_folder = _profile(profile)
     for variable in ("CUTBENCH_DATA", "CUTBENCH_CACHE", "CUTBENCH_PACKINGSOLVER_PYTHON"):
@@ -63,8 +63,14 @@ def run(
     workdir.mkdir(parents=True, exist_ok=True)
     os.chdir(workdir)
     flags = [*(["--cores", str(cores)] if cores else []), "--workflow-profile", str(profile_folder), *passed_on]
-    selection = Selection(suites, solvers, time_limit, only, sample, sample_seed)
-    sys.exit(launch.run(workflow.Request(selection, download, retry), flags))
+    with ExitStack() as nurseries:
+        nurseries.enter_context(nursery.for_hosts())
+        jobs = nurseries.enter_context(nursery.opened("cutbench.campaign.job_nursery"))
+        from cutbench.campaign import launch, workflow
+        from cutbench.campaign.suites import Selection
+
+        selection = Selection(suites, solvers, time_limit, only, sample, sample_seed)
+        sys.exit(launch.run(workflow.Request(selection, download, retry, job_nursery=jobs), flags, nurseries.close))
 
 
 def _profile(name: str) -> Path:

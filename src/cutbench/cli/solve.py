@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from cutbench.paths import EXPERIMENT
 from cutbench.terminal import say
 
 if TYPE_CHECKING:
+    from cutbench.running.registry import Solver
     from cutbench.running.single import Result
 
 _SHORTAGE_SECONDS = 3
@@ -68,7 +70,7 @@ def solve(
     if stock_out and stock_out.suffix.lower() == ".xlsx":
         raise InputError(f"{stock_out}: the stock is written as .json or .csv")
     settings = {"memory_limit_mb": memory_limit_mb, "threads": threads, "seed": seed}
-    results = _solve_each(source, instances, solver, _with_tidy(solver, params, tidy), time_limit, settings)
+    results = _solve_each(source, instances, solver, params, tidy, time_limit, settings)
 
     jobs = [(instance, result.solution) for instance, result in zip(instances, results, strict=True) if result.solution]
     if out and jobs:
@@ -107,12 +109,8 @@ def materials(source: str, reading: dict[str, Any]) -> list[Instance]:
     return instances if is_one_job else [only(instances, source)]
 
 
-def _with_tidy(name: str, params: dict[str, Any], tidy: bool | None) -> dict[str, Any]:
+def _with_tidy(solver: "Solver", params: dict[str, Any], tidy: bool | None) -> dict[str, Any]:
     """`best` tidies, unless the flag or its own parameters say otherwise."""
-    from cutbench.running import config
-    from cutbench.running.registry import Registry
-
-    solver = Registry(config.load()["solvers"]).defined(name)
     if solver.file != str((EXPERIMENT / "solvers" / "best.py").resolve()):
         return params | {"tidy": True} if tidy else params
     return params | {"tidy": {**solver.parameters, **params}.get("tidy", True) if tidy is None else tidy}
@@ -123,28 +121,35 @@ def _solve_each(
     instances: list[Instance],
     solver: str,
     params: dict[str, Any],
+    tidy: bool | None,
     time_limit: float | None,
     settings: dict[str, Any],
 ) -> list["Result"]:
     """The materials with the fewest pieces go first, since the time that they leave goes to the others."""
-    from cutbench import api
     from cutbench.cli import describing, shortage
     from cutbench.running import config
+    from cutbench.running.registry import Registry
+    from cutbench.running.single import run_once
 
-    time_limit = left = time_limit or config.load()["time_limit"]
+    usual = config.load()
+    usual["memory_limit_mb"] = settings["memory_limit_mb"] or usual["memory_limit_mb"]
+    registry = Registry(usual["solvers"])
+    chosen = registry.resolve(solver, _with_tidy(registry.defined(solver), params, tidy))
+    time_limit = left = time_limit or usual["time_limit"]
     results = {}
     order = sorted(range(len(instances)), key=lambda n: sum(item.demand or 0 for item in instances[n].items))
     for done, n in enumerate(order):
         instance, share = instances[n], max(left / (len(order) - done), time_limit / len(order) / 2)
         with _waiting(f"Solving with {solver} (its first use compiles it, which can take two minutes)"):
-            results[n] = result = api.solve(instance, solver, time_limit=share, params=params, **settings)
+            result = run_once(instance, chosen, usual | {"time_limit": share}, settings["threads"], settings["seed"])
+        results[n] = result
         left -= result.wall_s or 0
         if result.status == "unsupported" and "reason" not in result.statistics:
             raise InputError(f"{source}: unsupported by {solver}: {result.message}")
-        if result.solution:
+        if result.solution and result.verdict:
             stopped = ", stopped at its limit" * result.timed_out
             say(f"{instance.name}: {result.status} ({solver}, {result.wall_s:.2f} s{stopped})")
-            describing.describe(instance, result.solution, api.verify(instance, result.solution))
+            describing.describe(instance, result.solution, result.verdict)
             continue
         if result.status == "crash":
             say(result.log.strip(), error=True)
@@ -161,6 +166,8 @@ def _write(path: Path, texts: dict[str, str], materials: int) -> None:
 
 
 def _waiting(text: str) -> Any:
+    if not sys.stderr.isatty():
+        return nullcontext()
     from rich.console import Console
     from rich.text import Text
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from tempfile import NamedTemporaryFile
-from typing import IO, Any
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -77,15 +77,18 @@ def rendered(figure: Figure, kind: str) -> bytes:
 def as_svg_and_pdf(figure: Figure) -> Iterator[tuple[str, bytes]]:
     """For a figure whose type is all upright and of normal weight."""
     yield "svg", rendered(figure, "svg")
-    for text in figure.findobj(Text):
-        if set(text.get_text()) <= _COMMON_LETTERS:
-            text.set_fontproperties(FontProperties(fname=_small_font().name, size=text.get_fontsize()))
-    yield "pdf", rendered(figure, "pdf")
+    with NamedTemporaryFile(suffix=".ttf", buffering=0) as font:
+        font.write(_small_font())
+        for text in figure.findobj(Text):
+            if set(text.get_text()) <= _COMMON_LETTERS:
+                text.set_fontproperties(FontProperties(fname=font.name, size=text.get_fontsize()))
+        pdf = rendered(figure, "pdf")
+    yield "pdf", pdf
 
 
 @cache
-def _small_font() -> IO[bytes]:
-    """A temporary file with the common letters of DejaVu Sans.
+def _small_font() -> bytes:
+    """A font with the common letters of DejaVu Sans.
 
     Each PDF embeds the letters that it uses. Taking them from the whole font costs as much as the rest of a plot.
     """
@@ -93,10 +96,10 @@ def _small_font() -> IO[bytes]:
 
     options = subset.Options(layout_features=[], hinting=False, glyph_names=True)
     options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH", "kern"]
-    file = NamedTemporaryFile(suffix=".ttf")  # noqa: SIM115 (it is needed until the process ends)
+    file = io.BytesIO()
     with subset.load_font(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans.ttf", options) as font:
         subsetter = subset.Subsetter(options)
         subsetter.populate(unicodes=map(ord, _COMMON_LETTERS))
         subsetter.subset(font)
-        font.save(file.name)
-    return file
+        font.save(file)
+    return file.getvalue()

@@ -28,7 +28,7 @@ from cutbench.reporting import (
     studies,
     verdicts,
 )
-from cutbench.reporting.folder import Folder, Made
+from cutbench.reporting.folder import Folder, Made, Working, one_by_one
 from cutbench.reporting.tables import Table, cell
 from cutbench.reporting.verdicts import Reproduction
 
@@ -45,8 +45,12 @@ class Group:
     tables: list[Table]
     runs: Table
     comparisons: list[Table] = field(default_factory=list)
-    plots: list[tuple[str, str]] = field(default_factory=list)
+    plot_files: dict[str, str] = field(default_factory=dict)
     gallery: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def plots(self) -> list[tuple[str, str]]:
+        return [(name.removesuffix(".svg"), text) for name, text in self.plot_files.items() if name.endswith(".svg")]
 
 
 @dataclass
@@ -71,7 +75,10 @@ class Section:
 
 
 def write(
-    output: Path, tables_of_user: Mapping[str, Mapping[str, Any]] | None = None, side: Iterable[Path] = ()
+    output: Path,
+    tables_of_user: Mapping[str, Mapping[str, Any]] | None = None,
+    side: Iterable[Path] = (),
+    working: Working = one_by_one,
 ) -> None:
     """`tables_of_user` is the configuration's key `tables`, and `side` the side studies' files."""
     runs = _runs(list(side))
@@ -98,7 +105,7 @@ def write(
     shown |= {exhibit["run"]["run_id"] for group in groups for exhibit in group.gallery}
     for run in runs[runs["run_id"].isin(shown)].drop_duplicates("run_id").to_dict("records"):
         folder.provide([run[key] for key in _IDENTITY], partial(run_pages.page, run))
-    folder.finish()
+    folder.finish(working)
 
     disputed = [text for section in sections for text in contradictions.with_records(section.scores)]
     summary = {
@@ -160,8 +167,7 @@ def _group(folder: Folder, suite_stem: str, title: str, scores: pd.DataFrame, re
         table for table in (*pairs.tables(scores, stem), standings.speed(scores, f"{stem}-speed")) if table.rows
     ]
     made = folder.provide([stem, _identity(scores)], partial(_plot_files, stem, scores))
-    shown = [(name.removesuffix(".svg"), caption) for name, caption in made.items() if name.endswith(".svg")]
-    return Group(title, tables, standings.all_runs(scores, f"{stem}-runs"), comparisons, shown, list(_gallery(scores)))
+    return Group(title, tables, standings.all_runs(scores, f"{stem}-runs"), comparisons, made, list(_gallery(scores)))
 
 
 def _plot_files(stem: str, scores: pd.DataFrame) -> Iterator[Made]:

@@ -62,6 +62,7 @@ class Archive:
     def keep(self, request: RunRequest, instance: Instance, row: Row, claims: Claims, outcome: Outcome) -> Row:
         """Store a run's answer, and then its record."""
         place = request.files
+        row["problem"] = problems.digest(instance)
         if outcome.solution:
             row["solution_file"] = str(place.solution())
             files.write_text(self.root / place.solution(), native.solution_text(instance, outcome.solution))

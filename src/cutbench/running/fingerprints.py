@@ -87,7 +87,7 @@ def of_python(path: Path, stamps: dict[str, str], module: str = "") -> str:
                 continue
             seen.add(name)
             source = source_of(name, None if module else path.parent)
-            if source and source.resolve() == path.resolve():
+            if source and os.path.samefile(source, path):
                 continue
             if source and (top in own or not {"site-packages", "dist-packages"} & set(source.parts)):
                 # The package's own __init__ holds only the version, and a release alone changes no solver.
@@ -136,8 +136,7 @@ def source_of(module: str, folder: Path | None = None) -> Path | None:
     """The file of a module, looked for as `import` would, and last in `folder`."""
     top, *rest = module.split(".")
     if top == "cutbench":
-        stem = os.path.join(PACKAGE, *rest)
-        return next((Path(name) for name in (f"{stem}/__init__.py", f"{stem}.py") if _is_listed(name)), None)
+        return _own_source(*rest)
     try:
         spec = importlib.util.find_spec(top) or (PathFinder.find_spec(top, [str(folder)]) if folder else None)
     except (ImportError, ValueError):
@@ -147,15 +146,29 @@ def source_of(module: str, folder: Path | None = None) -> Path | None:
     return Path(spec.origin) if spec and spec.has_location and spec.origin else None
 
 
+@cache
+def _own_source(*steps: str) -> Path | None:
+    stem = os.path.join(PACKAGE, *steps)
+    return next((Path(name) for name in (f"{stem}/__init__.py", f"{stem}.py") if _is_listed(name)), None)
+
+
 def _is_listed(name: str) -> bool:
     """In this letter case, whatever the file system makes of others."""
     return os.path.isfile(name) and os.path.basename(name) in os.listdir(os.path.dirname(name))
 
 
-def _imports(module: str, path: Path) -> Iterator[str]:
+def _imports(module: str, path: Path) -> list[str]:
     """Every module that the file's imports may load, parents included."""
+    return _listed_imports(module, path, path.read_bytes() if path.suffix == ".py" else b"")
+
+
+@cache
+def _listed_imports(module: str, path: Path, source: bytes) -> list[str]:
+    return list(dict.fromkeys(_each_import(module, path, source)))
+
+
+def _each_import(module: str, path: Path, source: bytes) -> Iterator[str]:
     package = module.split(".") if path.name == "__init__.py" else module.split(".")[:-1]
-    source = path.read_bytes() if path.suffix == ".py" else b""
     if path.is_relative_to(PACKAGE):
         source = b"\n".join(_IMPORT.findall(source))
     for node in _import_statements(source):
@@ -169,7 +182,6 @@ def _imports(module: str, path: Path) -> Iterator[str]:
         yield from (".".join(name[:n]) for name in names for n in range(1, len(name) + 1))
 
 
-@cache
 def _import_statements(source: bytes) -> list[ast.AST]:
     """Expressions hold no imports, and are most of a tree, so they are not searched."""
     nodes: list[ast.AST] = [_parsed(source)]

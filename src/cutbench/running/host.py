@@ -21,9 +21,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from cutbench import compiling
+from cutbench import compiling, garbage
 from cutbench.compiling import Effort, Need
 from cutbench.formats import files, native
+from cutbench.model import Instance
 from cutbench.running import processes, python_solver, supervisor
 
 _LARGEST_SNAPSHOT = 8 * 2**20
@@ -65,7 +66,8 @@ def _untimed_work() -> Iterator[None]:
     """Nobody watches the input meanwhile, so a signal must say that the work is no longer wanted."""
     handler = signal.signal(signal.SIGTERM, signal.SIG_DFL)
     processes.die_with_parent(signal.SIGTERM)
-    yield
+    with garbage.collected_rarely():
+        yield
     processes.die_with_parent(0)
     signal.signal(signal.SIGTERM, handler)
     gc.freeze()  # or the first collection in each run would copy every page of the libraries
@@ -77,6 +79,7 @@ class _Host:
     def __init__(self) -> None:
         self._requests, self._replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", buffering=1)
         self._solver: python_solver.Loaded | None = None
+        self._prepared: tuple[bytes, Instance] | None = None
 
     def serve(self) -> None:
         while line := self._requests.readline():
@@ -93,7 +96,14 @@ class _Host:
     def prepare(self, instance: str) -> None:
         assert self._solver
         with _untimed_work():
-            python_solver.prepare(self._solver, native.read_instance(Path(instance)))
+            self._prepared = Path(instance).read_bytes(), self._instance(Path(instance))
+            python_solver.prepare(self._solver, self._prepared[1])
+
+    def _instance(self, path: Path) -> Instance:
+        if self._prepared and self._prepared[0] == path.read_bytes():
+            return self._prepared[1]
+        with garbage.collected_rarely():
+            return native.read_instance(path)
 
     def obtain(self, needs: list[Any], effort: Effort) -> list[Need]:
         """Get these kernels, and any others that have reached the cache. Returns those that are still not compiled."""
@@ -111,7 +121,7 @@ class _Host:
         snapshots = Snapshots(Path(request["scratch"]))
         work: Callable[[], int] = partial(_become, request["command"])
         if self._solver:
-            instance = native.read_instance(Path(request["instance"]))
+            instance = self._instance(Path(request["instance"]))
             work = partial(python_solver.execute, self._solver, instance, request)
         limits, log = request["limits"], supervisor.BoundedLog(request["log"])
         measured = supervisor.supervise(

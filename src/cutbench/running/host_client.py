@@ -69,7 +69,7 @@ class Host:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._output,
-            env=os.environ | processes.thread_settings(threads),
+            env=os.environ | nursery.thread_settings(threads),
             start_new_session=True,
         )
 

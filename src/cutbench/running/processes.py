@@ -6,10 +6,11 @@ import signal
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -32,11 +33,6 @@ def adopt_orphans() -> None:
 def die_with_parent(number: int = signal.SIGKILL) -> None:
     """Have this signal sent when the parent ends; 0 for none."""
     _prctl(_PR_SET_PDEATHSIG, number)
-
-
-def thread_settings(threads: int) -> dict[str, str]:
-    names = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-    return dict.fromkeys(names, str(threads))
 
 
 def ending(exit_code: int) -> str:
@@ -70,6 +66,30 @@ def end_descendants() -> None:
                 time.sleep(0.002)
         except ChildProcessError:
             return
+
+
+_tasks: Sequence[Callable[[], Any]] = ()
+
+
+def side_by_side(tasks: Sequence[Callable[[], Any]], cores: int) -> list[Any]:
+    """The tasks' results. They are made in forked processes, so only the results need to be picklable."""
+    global _tasks
+    if (cores := min(cores, len(tasks))) < 2 or sys.platform != "linux":  # Elsewhere, not all libraries bear a fork.
+        return [task() for task in tasks]
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    _tasks = tasks
+    try:
+        pool = ProcessPoolExecutor(cores, get_context("fork"), die_with_parent)
+    except OSError:  # It needs /dev/shm, which some containers lack.
+        return side_by_side(tasks, 1)
+    with pool:
+        return list(pool.map(_do, range(len(tasks))))
+
+
+def _do(number: int) -> Any:
+    return _tasks[number]()
 
 
 def usable_cores() -> int:

@@ -28,10 +28,10 @@ class InstanceRef:
     """What a solver must declare to be given it."""
 
     @classmethod
-    def of(cls, instance: Instance, edition: str = "published") -> "InstanceRef":
-        return cls(
-            instance.name, store.digest(native.instance_text(instance)), edition, tuple(undeclared(instance, ()))
-        )
+    def of(cls, instance: Instance, edition: str = "published", text: str = "") -> "InstanceRef":
+        """`text` is the instance's file, if the caller has that."""
+        fingerprint = store.digest(text or native.instance_text(instance))
+        return cls(instance.name, fingerprint, edition, tuple(undeclared(instance, ())))
 
     @property
     def file(self) -> str:

@@ -7,7 +7,6 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
-from cutbench.formats import problems
 from cutbench.model import Instance
 from cutbench.running.judge import Claims, Outcome
 from cutbench.running.provenance import provenance
@@ -35,7 +34,6 @@ def row_of(request: RunRequest, instance: Instance, measured: Measurement | None
         "instance": request.instance.name,
         "seed": request.seed,
         "goal": instance.goal,
-        "problem": problems.digest(instance),
         "status": outcome.status,
         "timed_out": outcome.timed_out,
         "message": outcome.message.encode(errors="replace").decode()[:2000],

@@ -6,7 +6,8 @@ import os
 import shutil
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -61,10 +62,13 @@ class Runner:
                 return row
             self._setting.check()
             self._archive.forget(request)
-            return self._make(request)
+            instance = native.read_instance(self._root / request.instance.file)
+            with self.made(request, instance) as judged:
+                return self._archive.keep(request, instance, *judged)
 
-    def _make(self, request: RunRequest) -> Row:
-        instance = native.read_instance(self._root / request.instance.file)
+    @contextmanager
+    def made(self, request: RunRequest, instance: Instance) -> Iterator[tuple[Row, Claims, Outcome]]:
+        """Make and judge a run, without recording it. Its answer is there until the context ends."""
         scratch, log = self._root / request.files.scratch, self._root / request.files.log
         log.write_bytes(b"")
         try:
@@ -78,7 +82,7 @@ class Runner:
                 file.write(f"\n[cutbench: {outcome.status}{': ' if outcome.message else ''}{outcome.message}]\n")
             if outcome.answer and (certificate := scratch / "certificate.json").is_file():
                 certificate.replace(self._root / request.files.solution(".certificate"))
-            return self._archive.keep(request, instance, row_of(request, instance, measured, outcome), claims, outcome)
+            yield row_of(request, instance, measured, outcome), claims, outcome
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 

@@ -9,14 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from cutbench.errors import notice
-from cutbench.formats import files, native
+from cutbench.formats import files, native, store
 from cutbench.model import Instance, Solution
 from cutbench.running import processes
 from cutbench.running.archive import Archive
+from cutbench.running.config import Config
+from cutbench.running.judge import Outcome
 from cutbench.running.registry import Solver
 from cutbench.running.request import InstanceRef, Limits, RunRequest
+from cutbench.running.rows import Row
 from cutbench.running.runner import Runner, Setting
 from cutbench.terminal import say
+from cutbench.verification import Verdict
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Result:
     statistics: dict[str, Any]
     log: str
     certificate: dict[str, Any] | None
+    verdict: Verdict | None = None
+    """On the solution."""
 
 
 def _announce(text: str) -> None:
@@ -42,40 +48,49 @@ def _announce(text: str) -> None:
 Solving = Callable[[Instance, Limits, int], Result]
 
 
-def run_once(instance: Instance, solver: Solver, limits: Limits, seed: int) -> Result:
+def run_once(instance: Instance, solver: Solver, settings: Config, threads: int | None, seed: int) -> Result:
+    """The instance is one that a reader has built. The limits are those of the settings."""
+    threads = threads or solver.threads or settings["threads"]
+    limits = Limits(settings["time_limit"], settings["memory_limit_mb"], threads)
     with session(solver, limits.threads) as solve:
         return solve(instance, limits, seed)
 
 
 @contextmanager
 def session(solver: Solver, threads: int) -> Iterator[Solving]:
-    """Makes runs with the solver loaded once. A run that is asked for twice is made once."""
+    """Makes runs with the solver loaded once."""
     if solver.environment:
         notice(f"{solver.label} runs in the present environment: only `cutbench run` starts the one that it names")
     setting = Setting(max(processes.usable_cores(), threads), announce=_announce)
     with (
         tempfile.TemporaryDirectory(prefix="cutbench-") as folder,
-        Runner(Archive(root := Path(folder)), setting) as runner,
+        Runner(archive := Archive(Path(folder)), setting) as runner,
     ):
 
         def solve(instance: Instance, limits: Limits, seed: int) -> Result:
-            reference = InstanceRef.of(instance)
-            files.write_text(root / reference.file, native.instance_text(instance))
-            return _result(instance, runner.row(RunRequest(reference, solver, limits, seed)), root)
+            text = native.instance_text(instance)
+            request = RunRequest(InstanceRef.of(instance, text=text), solver, limits, seed)
+            files.write_text(archive.root / request.instance.file, text)
+            with archive.locked(request):
+                archive.forget(request)
+                with runner.made(request, instance) as (row, _, outcome):
+                    return _result(row, outcome, archive.root, request.files)
 
         yield solve
 
 
-def _result(instance: Instance, row: dict[str, Any], root: Path) -> Result:
+def _result(row: Row, outcome: Outcome, root: Path, place: store.RunFiles) -> Result:
+    certificate = root / place.solution(".certificate")
     return Result(
         status=row["status"],
         objective=row.get("objective"),
         bound=row["bound"],
-        solution=native.read_solution(instance, root / row["solution_file"]) if "solution_file" in row else None,
+        solution=outcome.solution,
         timed_out=row["timed_out"],
         wall_s=row.get("wall_s"),
         message=row["message"],
         statistics=json.loads(row["statistics"]),
-        log=(root / row["log_file"]).read_text(encoding="utf-8", errors="replace"),
-        certificate=json.loads((root / row["certificate_file"]).read_bytes()) if "certificate_file" in row else None,
+        log=(root / place.log).read_text(encoding="utf-8", errors="replace"),
+        certificate=json.loads(certificate.read_bytes()) if outcome.solution and certificate.is_file() else None,
+        verdict=outcome.verdict,
     )
