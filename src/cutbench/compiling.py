@@ -5,7 +5,8 @@ a pending kernel is given up through `interrupt`, and starts afresh once the ker
 measured with compiling in it. Outside a host, importing compiles.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Literal, NamedTuple, NoReturn
 
 JIT_MODULE = "cutbench.algorithms.core.jit"
@@ -23,5 +24,21 @@ class Need(NamedTuple):
 
 
 deferred = False
+loads_on_import = True
 pending: dict[Need, Callable[[Effort], None]] = {}
 interrupt: Callable[[Need], NoReturn] | None = None
+
+
+@contextmanager
+def seldom_called() -> Iterator[None]:
+    """In a host, kernels that are imported meanwhile stay pending even if they are cached.
+
+    A workflow gets all pending kernels before a run. A single solve loads them all once it calls one, and starts
+    afresh. So this suits kernels that a run calls either early or never.
+    """
+    global loads_on_import
+    loads_on_import = False
+    try:
+        yield
+    finally:
+        loads_on_import = True

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 
 from cutbench.algorithms.best.parameters import Shares
@@ -10,6 +10,7 @@ from cutbench.algorithms.core.borrowing import lend
 from cutbench.algorithms.core.threads import side_by_side
 from cutbench.algorithms.core.work import Search, Steps
 from cutbench.algorithms.order.incumbent import NO_WAY
+from cutbench.compiling import seldom_called
 from cutbench.model import Instance, Pattern, Solution
 from cutbench.solver import Run
 
@@ -17,6 +18,8 @@ _WORK_WITHOUT_LIMIT = 60.0
 """Where a run without a time limit stops, if no proof comes."""
 _HELD_BACK, _MOST_HELD_BACK = 0.08, 1.0
 """The share of the time, and the most seconds, that are kept for tidying and for claiming leftovers."""
+_FEW_ITEMS = 30
+"""An order of so few item types is mostly settled by first fit, or by ruin and recreate, which tidying loads."""
 
 
 def method(instance: Instance) -> Callable[[Instance, Run, Shares], Search]:
@@ -44,7 +47,9 @@ def prepare(instance: Instance) -> None:
     """Import all that `solve` may need for this instance."""
     import cutbench.algorithms.best.tidying.method
 
-    method(instance)
+    is_small_order = instance.goal == "min-cost" and instance.cuts == "guillotine" and len(instance.items) <= _FEW_ITEMS
+    with seldom_called() if is_small_order else nullcontext():
+        method(instance)
     if instance.goal == "max-value" and len(instance.sheets) > 1:  # A sheet type may hold none of the L items.
         method(replace(instance, items=()))
     if instance.leftover:

@@ -32,7 +32,10 @@ def kernel(*signatures: Any, **options: Any) -> Callable[[Callable[..., Any]], C
             return function
         made = _Kernel(dispatcher, signatures)
         # Another process can compile only what it can import by name.
-        made.obtain_all("load" if compiling.deferred and function.__module__.startswith("cutbench.") else "wait")
+        if not (compiling.deferred and function.__module__.startswith("cutbench.")):
+            made.obtain_all("wait")
+        elif compiling.loads_on_import:
+            made.obtain_all("load")
         return made if made.missing else dispatcher
 
     return compiled
