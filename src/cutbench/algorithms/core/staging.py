@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -70,8 +71,13 @@ class Slab(NamedTuple):
 def slabs(boxes: Sequence[Box], axis: int) -> list[Slab]:
     """The parts that are left by making every possible cut across `axis`."""
     found: list[Slab] = []
-    for box in sorted(boxes, key=lambda box: box[axis]):
-        start, end, inside = found.pop() if found and box[axis] < found[-1].end else (box[axis], 0, [])
+    inside: list[Box] = []
+    end = 0
+    for box in sorted(boxes, key=itemgetter(axis)):
+        if inside and box[axis] >= end:
+            found.append(Slab(inside[0][axis], end, inside))
+            inside = []
+        if not inside or box[axis + 2] > end:
+            end = box[axis + 2]
         inside.append(box)
-        found.append(Slab(start, max(end, box[axis + 2]), inside))
-    return found
+    return [*found, Slab(inside[0][axis], end, inside)] if inside else found

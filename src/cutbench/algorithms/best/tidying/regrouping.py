@@ -31,6 +31,8 @@ class Regrouping:
 
     def __init__(self, instance: Instance, pattern: Pattern, floor: float | None, random: Random) -> None:
         self.instance, self.pattern, self.floor, self.random = instance, pattern, floor, random
+        self._surveys: dict[Layout, Survey] = {}
+        """New packings often repeat earlier ones."""
 
     def search(self) -> Search:
         instance, start = self.instance, self.pattern.placements
@@ -72,7 +74,8 @@ class Regrouping:
             b[2] - kerf <= sheet.width and b[3] - kerf <= sheet.height for b in boxes_of(self.instance, layout)
         )
         if inside and len(layout) == len(self.pattern.placements):
-            surveyed = survey(self.instance, pattern := replace(self.pattern, placements=layout))
+            pattern = replace(self.pattern, placements=layout)
+            surveyed = self._surveys[layout] = self._surveys.get(layout) or survey(self.instance, pattern)
             if surveyed.cuts < math.inf and self._rank(surveyed) >= self._rank(self._survey):
                 self.pattern, self._survey = pattern, surveyed
         return SURVEY(len(layout))

@@ -102,7 +102,7 @@ def _gathered(strips: list[Slab], axis: int, full: tuple[int, int]) -> list[Slab
     joined: list[Slab] = []
     last = full
     for strip in strips:
-        span = min(box[axis] for box in strip.boxes), max(box[axis + 2] for box in strip.boxes)
+        span = min([box[axis] for box in strip.boxes]), max([box[axis + 2] for box in strip.boxes])
         if span == last != full and joined[-1].end == strip.start:
             joined[-1].boxes.extend(strip.boxes)
             joined[-1] = joined[-1]._replace(end=strip.end)
