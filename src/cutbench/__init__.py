@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cutbench.errors import InputError, InputNotice
-from cutbench.model import Instance, Item, LeftoverRule, Pattern, Placement, Rect, Sheet, Size, Solution
-from cutbench.solver import Infeasible, Run, Unsupported, require
 
 if TYPE_CHECKING:
     from cutbench.api import load_metrics, read_instance, read_instances, read_solution, solve, verify, write_solution
+    from cutbench.model import Instance, Item, LeftoverRule, Pattern, Placement, Rect, Sheet, Size, Solution
+    from cutbench.solver import Infeasible, Run, Unsupported, require
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,7 +38,15 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """The functions are imported on first use, so that solvers and `--help` do not wait for them."""
-    if name in __all__:
-        return getattr(import_module("cutbench.api"), name)
-    raise AttributeError(f"module 'cutbench' has no attribute {name!r}")
+    """The names are imported on first use, so that no command or solver waits for more than it needs."""
+    if name in ("model", "solver"):
+        return import_module(f"cutbench.{name}")
+    if name not in __all__:
+        raise AttributeError(f"module 'cutbench' has no attribute {name!r}")
+    homes = (import_module(f"cutbench.{home}") for home in ("model", "solver", "api"))
+    globals()[name] = found = next(getattr(home, name) for home in homes if hasattr(home, name))
+    return found
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
