@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 BASELINE := tests/baseline/quick.parquet
 PIP := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt
-LARGEST_KERNELS := cutbench.algorithms.order.ruin_recreate.forest, cutbench.algorithms.sheet.guillotine.builds
+# Modules that need no library but Numba, and whose kernels `quick` needs.
+EARLY_KERNELS := order.ruin_recreate.forest sheet.free.contiguity sheet.free.skyline sheet.guillotine.pricing_beam \
+	sheet.guillotine.builds sheet.guillotine.beam order.perfect.merging sheet.guillotine.recurrence sheet.free.sequences
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: bench test lint gate accept install
@@ -30,11 +32,13 @@ accept: .venv/runnable
 # With the tools for tests, the SLURM executor and the peers.
 install: .venv/installed
 
-# pip uses one core, so the largest kernels are compiled beside it. Python compiles a library's file when it imports it.
+# pip uses one core, so kernels are compiled for as long as it runs. Python compiles a library's file when it imports it.
 .venv/runnable: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(PIP) numba
-	PYTHONPATH=src $(BIN)/python -c 'import $(LARGEST_KERNELS)' & $(PIP) --editable . && wait
+	@PYTHONPATH=src OPENBLAS_NUM_THREADS=1 $(BIN)/python -c '$(EARLY_KERNELS:%=import cutbench.algorithms.%;)' & \
+	trap 'exec 2> /dev/null; kill $$!; wait' EXIT; trap 'exit 130' INT TERM; \
+	set -x; $(PIP) --editable .
 	$(BIN)/python -m compileall -q -j0 src
 	touch $@
 
