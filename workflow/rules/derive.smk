@@ -53,7 +53,6 @@ rule assign:
         r"results/tasks/{suite}/{solver}/{task,[\w-]+}.{version}.json",
     log:
         "results/logs/jobs/assign.{suite}.{solver}.{task}.{version}.log",
-    priority: lambda wildcards: 3 * (wildcards.task == "compile")
     params:
         text=campaign.task_text,
     shell:
