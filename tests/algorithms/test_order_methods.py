@@ -13,6 +13,8 @@ from cutbench.algorithms.best import dispatch
 from cutbench.algorithms.best.parameters import Shares
 from cutbench.algorithms.core.effort import OutOfTime
 from cutbench.algorithms.core.turns import Part, finish, take_turns
+from cutbench.algorithms.order.first_fit import hybrid_first_fit
+from cutbench.algorithms.order.residual import Residual
 
 PARTS = [field.name for field in fields(Shares)]
 SHARED = ["value_correction", "recutting", "diving", "ejection"]
@@ -104,3 +106,24 @@ def test_with_every_part_off_there_is_still_a_solution_and_a_bound(name, cuts):
         "best", instance if instance.cuts == "free" else replace(instance, cuts=cuts), **dict.fromkeys(PARTS, 0)
     )
     assert run.best.objective < run.bound if instance.goal == "max-value" else run.bound < run.best.objective
+
+
+def test_a_first_fit_can_be_given_up_and_leaves_its_order_whole():
+    order, calls = Residual.of(mixed_order("guillotine")), itertools.count()
+
+    def check():
+        if next(calls) == 5:
+            raise OutOfTime
+
+    with pytest.raises(OutOfTime):
+        hybrid_first_fit(order, check=check)
+    assert order == Residual.of(mixed_order("guillotine"))
+    assert hybrid_first_fit(order, check=check).done
+
+
+@pytest.mark.parametrize("kind", ["guillotine", "free", "nesting"])
+def test_the_time_may_end_at_any_early_look_at_the_clock(kind):
+    instance = mixed_order(kind)
+    for looks in range(1, 25):
+        run = Run(instance, looks, clock=itertools.count().__next__)
+        assert run.call(solver("best")).objective

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from dataclasses import replace
 
 from cutbench.algorithms.best.parameters import Shares
 from cutbench.algorithms.core.borrowing import lend
+from cutbench.algorithms.core.effort import OutOfTime
 from cutbench.algorithms.core.threads import side_by_side
 from cutbench.algorithms.core.work import Search, Steps
 from cutbench.algorithms.order.incumbent import NO_WAY
@@ -67,7 +68,7 @@ def solve(instance: Instance, run: Run, shares: Shares, tidy: bool = False) -> N
 
 def _search(instance: Instance, run: Run, shares: Shares) -> None:
     spent = 0.0
-    with closing(_on_all_threads(instance, run, shares)) as search:
+    with suppress(OutOfTime), closing(_on_all_threads(instance, run, shares)) as search:
         for work in search:
             spent += work
             if run.time_limit == math.inf and spent > _WORK_WITHOUT_LIMIT:

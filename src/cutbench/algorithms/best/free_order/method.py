@@ -59,6 +59,8 @@ _AT_THE_LAST_STEP = {"value_correction": 0.3, "ejection": 0.6}
 """Factors for when one sheet less would be optimal. The LP's parts find it sooner than these."""
 _TREES_SHARE = 15
 """Ruin and recreate goes on from the best solution, whatever its cuts, so it is not among what is borrowed."""
+_SET_UP_WORK = 1.5e-4
+"""For each item type, of the boards and their scales, which cannot be interrupted."""
 _HEAD_START = 0.03
 """The work that value correction does alone. It gives the first columns, and settles many orders."""
 _TURN_GROWTH, _LONGEST_TURN, _IDLE_TURN = 0.04, 2.0, 0.02
@@ -70,6 +72,7 @@ def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
     incumbent.prove(0)
     if run.proved:
         return
+    Effort(run).expect(_SET_UP_WORK * len(instance.items))
     generator = Generator(incumbent, _TUNING)
     tree, guillotine = _AtTheTree(generator), lend(run, replace(instance, cuts="guillotine"))
     pieces, items = sum(item.demand or 0 for item in instance.items), sum(bool(item.demand) for item in instance.items)
