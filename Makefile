@@ -4,7 +4,7 @@ BASELINE := tests/baseline/quick.parquet
 PIP := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt
 # Modules that need no library but Numba, and whose kernels `quick` needs.
 EARLY_KERNELS := order.ruin_recreate.forest sheet.free.contiguity sheet.free.skyline sheet.guillotine.pricing_beam \
-	sheet.guillotine.builds sheet.guillotine.beam order.perfect.merging sheet.guillotine.recurrence sheet.free.sequences
+	sheet.guillotine.builds sheet.guillotine.beam order.perfect.merging sheet.guillotine.recurrence
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: bench test lint gate accept install
@@ -38,7 +38,7 @@ install: .venv/installed
 	$(PIP) numba
 	@PYTHONPATH=src OPENBLAS_NUM_THREADS=1 $(BIN)/python -c '$(EARLY_KERNELS:%=import cutbench.algorithms.%;)' & \
 	trap 'exec 2> /dev/null; kill $$!; wait' EXIT; trap 'exit 130' INT TERM; \
-	set -x; $(PIP) --editable .
+	(set -x; $(PIP) --editable .)
 	$(BIN)/python -m compileall -q -j0 src
 	touch $@
 

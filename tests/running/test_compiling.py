@@ -18,6 +18,13 @@ def solve(instance, run):
     assert not seen.buffer
     return Solution.of(instance, [Pattern(0, 2, (Placement(0, 0, 0),))])
 """
+SELDOM = """
+from cutbench.compiling import pending, seldom_called
+with seldom_called():
+    from cutbench.algorithms.core import raster
+with open("pending", "a") as file:
+    print(len(pending), file=file)
+"""
 PREPARING = """
 import os
 from cutbench import Pattern, Placement, Solution
@@ -44,6 +51,13 @@ def test_a_solve_compiles_what_it_calls_and_says_so_once(folder):
     assert "feasible" in first.stdout and "feasible" in second.stdout
     assert (first.stderr.count("Compiling the kernel raster."), "knapsack" in first.stderr) == (1, False)
     assert "Compiling" not in second.stderr
+
+
+def test_a_kernel_that_is_seldom_called_is_loaded_late_but_not_within_a_run(folder):
+    (folder / "solvers" / "watchful.py").write_text(SELDOM + WATCHFUL)
+    done = [cutbench("solve", "tiny.json", "--solver", "watchful", cwd=folder) for _ in range(2)][-1]
+    assert "feasible" in done.stdout and "Compiling" not in done.stderr
+    assert (folder / "pending").read_text().split() == ["1", "1"]
 
 
 def test_a_workflow_compiles_before_its_runs(folder):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 
 from cutbench.errors import InputError, notice
 from cutbench.formats import columns, titles, vocabulary
@@ -14,7 +14,7 @@ from cutbench.formats.fields import Fields, Row
 from cutbench.formats.grids import Cell, Grid, read_grid
 from cutbench.formats.materials import Material
 from cutbench.formats.measures import Measure, measure, roughly
-from cutbench.formats.numbers import show
+from cutbench.formats.numbers import is_digits, show
 from cutbench.formats.options import ReadOptions
 from cutbench.formats.unknown_columns import refuse_doubtful
 from cutbench.formats.vocabulary import folded, meaning
@@ -206,7 +206,10 @@ def _unit(found: columns.Columns, rows: Numbered, measures: list[dict[str, Measu
 
 
 def _size(size: Measure, unit: str | None, numbers: Numbers, place: str, side: str) -> Fraction | int:
-    number = Fields({side: numbers.plain(size.number, place, side)}, place, None).number(side)
+    if isinstance(size.number, str) and is_digits(size.number):
+        number: Fraction | int = int(size.number)
+    else:
+        number = Fields({side: numbers.plain(size.number, place, side)}, place, None).number(side)
     if size.feet:
         return 12 * size.feet + number
     return 12 * number if (size.unit, unit) == ("ft", "in") else number
@@ -224,12 +227,15 @@ def _amount(cell: Cell, role: str) -> Cell:
 
 
 def _material(found: columns.Columns, cells: Sequence[Cell]) -> Material:
-    names = [label(cells[index]) for index in found.of_role.get("material", ())]
-    kind = label(found.cell(cells, "material-type"))
+    names = tuple(label(cells[index]) for index in found.of_role.get("material", ()))
+    return _named(names, label(found.cell(cells, "material-type")), found.cell(cells, "thickness"))
+
+
+@lru_cache(256)
+def _named(names: tuple[str, ...], kind: str, cell: Cell) -> Material:
     # A type such as `Plywood` is part of the name. Without a name, any but the usual type keeps its parts apart.
     if meaning("material_types", kind) in ((None,) if any(names) else (None, "timber", "undefined")):
-        names.append(kind)
-    cell = found.cell(cells, "thickness")
+        names += (kind,)
     thickness = label(cell).replace(",", " ") if (size := roughly(cell)) is None else show(size)
     name = "".join(sign for sign in " ".join(dict.fromkeys(names)) if sign.isprintable() or sign.isspace())
     return Material(" ".join(name.split()).rstrip("."), thickness)

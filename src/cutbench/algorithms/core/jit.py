@@ -18,7 +18,7 @@ from numba.core import event, sigutils
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
-from cutbench import compiling
+from cutbench import compiling, garbage
 from cutbench.compiling import Effort, Need
 from cutbench.locks import locked
 
@@ -121,6 +121,7 @@ class _Kernel:
             self._dispatcher.disable_compile(False)
             try:
                 with (
+                    garbage.collected_rarely(),
                     _without_the_compiler() if effort == "load" else nullcontext(),
                     event.install_listener("numba:compile", _Watch(self._dispatcher, effort)),
                 ):
