@@ -36,6 +36,8 @@ def serve(main: Callable[..., object], spare_time_imports: Iterable[str] = ()) -
                 listener.close()
                 gc.enable()
                 _attend(line, main)
+    os.unlink(address := listener.getsockname())  # The command has been killed, and cannot do it.
+    os.rmdir(os.path.dirname(address))
 
 
 def _attend(line: socket.socket, main: Callable[..., object]) -> NoReturn:
