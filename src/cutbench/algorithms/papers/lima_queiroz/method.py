@@ -56,6 +56,7 @@ class _Heuristics:
         self.generator = generator
         self._integer = self._diving = 0.0
         self._dives = Effort(generator.run, "diving")
+        self._root: Priced | None = None
 
     def start(self) -> None:
         incumbent, effort = self.generator.incumbent, self.generator.effort
@@ -67,8 +68,15 @@ class _Heuristics:
                 incumbent.offer(order)
 
     def improve(self, priced: Priced, work: float) -> None:
-        """Run the integer master and a dive, each unless it has had its share."""
+        """Run the integer master and a dive, each unless it has had its share.
+
+        A node whose LP promises no better solution can take long to close. The dives then start from the root.
+        """
         generator, effort = self.generator, self.generator.effort
+        if not (self._root and self._root.settled):
+            self._root = priced
+        lp = priced.lp
+        promising = lp and lp.feasible and generator.rounded_up(priced.node.cost + lp.value) < generator.incumbent.cost
         searched = effort.spent - self._integer - self._diving
         if self._integer <= _INTEGER_SHARE * searched and priced.bound < generator.incumbent.cost:
             self._integer -= effort.spent
@@ -76,5 +84,5 @@ class _Heuristics:
             self._integer += effort.spent
         if self._diving <= _DIVING_SHARE * searched and priced.bound < generator.incumbent.cost:
             self._diving -= effort.spent
-            finish(dive(generator, priced, work, _ROUNDING, self._dives))
+            finish(dive(generator, priced if promising else self._root, work, _ROUNDING, self._dives))
             self._diving += effort.spent
