@@ -1,5 +1,7 @@
 """The guillotine knapsack for one sheet type: a proof and a heuristic take turns until they meet."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from cutbench.algorithms.best.parameters import TUNED, Shares
@@ -19,14 +21,34 @@ _HEAD_START = 0.01
 """The work that the proof does alone, which settles most small instances."""
 _MOST_PIECES_TO_PROVE = 80
 """With more on the sheet, no exact search was seen to end."""
-_LITTLE = 0.15
-"""The share of a proof that will hardly end. It still lowers the bound."""
-_GUESSING = 0.5
+_LITTLE, _MUCH = 0.12, 6
+"""The shares of a proof that will hardly end, which still lowers the bound, and of one whose end is in sight."""
+_FORECAST_AFTER = 0.06
+"""The work of the exact passes from which on their forecast is trusted."""
+_IN_SIGHT, _PATIENCE = 40, 3
+"""A proof's end is in sight within the first amount of work, or within the second times all work so far."""
+_GUESSING, _GUESSING_IN_SIGHT = 0.5, 0.05
 """The share of the narrow passes against the exact ones."""
 _MOST_KINDS_TO_TRY = 1500
 """Every move of the beam tries every kind."""
 _WORK_ON_POINTS = 20_000_000
 """Listing the points takes shapes times points steps, and cannot be interrupted."""
+
+
+@dataclass
+class _Outlook:
+    """How much work the proof deserves."""
+
+    exact: ExactSearch | None = None
+    spent: float = 0.0
+
+    def share(self) -> float:
+        if not self.exact or self.exact.work < _FORECAST_AFTER:
+            return 1
+        return _MUCH if self.exact.forecast <= max(_IN_SIGHT, _PATIENCE * self.spent) else _LITTLE
+
+    def guessing(self) -> float:
+        return _GUESSING_IN_SIGHT if self.share() == _MUCH else _GUESSING
 
 
 def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
@@ -40,23 +62,19 @@ def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
         return
 
     provable = problem.expected_pieces <= _MOST_PIECES_TO_PROVE or not problem.capped.any()
-    exact: list[ExactSearch] = []
-
-    def share_of_proof() -> float:
-        return _LITTLE if not provable or any(search.hopeless for search in exact) else 1
-
+    outlook = _Outlook()
     parts = [
-        Part("proving", _prove(problem, exact), share_of_proof),
+        Part("proving", _prove(problem, outlook), outlook.share if provable else _LITTLE),
         Part("filling", _improve(problem), turn=_HEAD_START),
     ]
     for work in shares.take_turns(parts, run):
+        outlook.spent += work
         yield work
         if problem.solved:
             return
 
 
-def _prove(problem: SharedKnapsack, exact: list[ExactSearch]) -> Search:
-    """The exact search is added to `exact` when it starts."""
+def _prove(problem: SharedKnapsack, outlook: _Outlook) -> Search:
     memory_mb = free_memory_mb(problem.run)
     if not problem.capped.any():
         try:
@@ -73,9 +91,12 @@ def _prove(problem: SharedKnapsack, exact: list[ExactSearch]) -> Search:
     lagrangian = Lagrangian(problem)
     relaxed = yield from lagrangian.improve()
     if lagrangian.sees_all:
-        exact.append(builds := ExactSearch(problem, relaxed, 0.25 * memory_mb))
+        outlook.exact = builds = ExactSearch(problem, relaxed, 0.25 * memory_mb)
         if (yield from builds.prepare()):
-            parts = [Part("proving", builds.search()), Part("proving", builds.guess(), _GUESSING, 3 * _HEAD_START)]
+            parts = [
+                Part("proving", builds.search()),
+                Part("proving", builds.guess(), outlook.guessing, 3 * _HEAD_START),
+            ]
             yield from take_turns(parts, problem.run)
 
 

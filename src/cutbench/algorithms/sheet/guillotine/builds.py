@@ -19,9 +19,12 @@ from cutbench.algorithms.core.tuples import tuple_type
 WIDTH, HEIGHT, VALUE, GAIN, AXIS, STAGES, KEY, FIRST, SECOND, SAME_CELL, SAME_KEY, COUNTERS = range(12)
 SINGLE, DOMINATED = 2, -1
 # The entries of `Pool.state`.
-SIZE, FINISHED, CELLS, CURSOR, JOINED, BEST, BEST_VALUE, TARGET, TARGET_GAIN, MOST_A_CELL = range(10)
+SIZE, FINISHED, CELLS, CURSOR, JOINED, BEST, BEST_VALUE, TARGET, TARGET_GAIN, AREA_TARGET, PARTNERS, MOST_A_CELL = (
+    range(12)
+)
 # The columns of a finished cell: its place, its builds in `Pool.order`, and how far the best can be stretched.
-ROW, COLUMN, START, STOP, TOP_GAIN, LAST_ROW, LAST_COLUMN = range(7)
+# REACH is the greatest LAST_COLUMN in its row so far. EARLIER links the cells that may still stretch to the current row.
+ROW, COLUMN, START, STOP, TOP_GAIN, LAST_ROW, LAST_COLUMN, REACH, EARLIER, CELL_COLUMNS = range(10)
 DONE, PAUSED, FULL = range(3)
 NO_LIMIT = 2**31
 
@@ -52,13 +55,15 @@ class Pool(NamedTuple):
     """The finished builds, cell by cell and by falling gain, as rows of (gain, build)."""
     cells: Ints
     waiting: NDArray[np.int32]
+    """Behind the cursor it holds instead the last finished cell up to there, or -1."""
     keyed: NDArray[np.int32]
+    partners: NDArray[np.int32]
     state: Ints
 
 
 _I1, _I2, _SUMS, _LINKS = "i8[::1]", "i8[:, ::1]", "i2[:, ::1]", "i4[::1]"
 _RULES = tuple_type(Rules, "i8, i8, UniTuple(i8, 2), b1, i8, i8[:, :, ::1]", _SUMS, _SUMS, _I1, _I1, _I2, "f8[::1]")
-_POOL = tuple_type(Pool, _I2, _I2, _I2, _LINKS, _LINKS, _I1)
+_POOL = tuple_type(Pool, _I2, _I2, _I2, _LINKS, _LINKS, _LINKS, _I1)
 
 
 @helper
@@ -119,7 +124,7 @@ def _admit(rules: Rules, pool: Pool, i: int, j: int) -> int:
         rise = max(0, builds[new, VALUE] + 1 - state[TARGET])
         state[TARGET] += rise
         state[TARGET_GAIN] += rise * rules.scale
-    elif not _area_allows(rules, builds, new, state[TARGET]):
+    elif not _area_allows(rules, builds, new, max(state[AREA_TARGET], state[BEST_VALUE] + 1)):
         return work
     cell = i * len(rules.y_sums) + j
     builds[new, SAME_KEY], builds[new, SAME_CELL] = pool.keyed[slot], pool.waiting[cell]
@@ -156,7 +161,10 @@ def _finish(rules: Rules, pool: Pool, i: int, j: int) -> bool:
         last_row += 1
     while last_column + 1 < around.shape[2] and around[0, i, last_column + 1] >= needed:
         last_column += 1
-    for column, entry in enumerate((i, j, start, stop, order[start, 0], last_row, last_column)):
+    earlier, reach = state[CELLS] - 1, last_column
+    if earlier >= 0 and pool.cells[earlier, ROW] == i:
+        reach = max(reach, pool.cells[earlier, REACH])
+    for column, entry in enumerate((i, j, start, stop, order[start, 0], last_row, last_column, reach, earlier)):
         pool.cells[state[CELLS], column] = entry
     state[FINISHED], state[CELLS], state[JOINED] = stop, state[CELLS] + 1, start
     return True
@@ -205,13 +213,41 @@ def _join(rules: Rules, pool: Pool, one: int, start: int, stop: int, axis: int, 
     return work
 
 
-@kernel((_RULES, _POOL, numba.int64), _nrt=False)
-def grow(rules: Rules, pool: Pool, budget: int) -> int:
-    """Go on until all cells are DONE, the pool is FULL, or the work exceeds `budget`. Returns 3 work + the outcome.
+@helper
+def _partners(rules: Rules, pool: Pool) -> tuple[int, int]:
+    """List the cells that the last finished one may be joined with, as 2 cell + axis. Returns their count and the work.
 
     A build is dropped when its gain and the most that can lie around it stay below the target. That never rises with
     the cell, so a cell's builds need no partner beyond the last row and column at which its best one passes.
     """
+    cells, this, rows, columns = pool.cells, pool.state[CELLS] - 1, len(rules.x_sums), len(rules.y_sums)
+    i, j, count, work = cells[this, ROW], cells[this, COLUMN], 0, 0
+    found, that, later = pool.partners, this, this
+    while that >= 0:
+        work += 3
+        if cells[that, LAST_ROW] < i:
+            cells[later, EARLIER] = cells[that, EARLIER]
+        else:
+            found[count], later = 2 * that + 1, that
+            count += rules.y_sums[j, cells[that, COLUMN]] < columns
+        that = cells[that, EARLIER]
+    k = i
+    while k >= 0:
+        work += 5
+        that = this if k == i else pool.waiting[k * columns + cells[this, LAST_COLUMN]]
+        if that < 0 or cells[that, ROW] < k:
+            k = cells[that, ROW] if that >= 0 else -1
+            continue
+        while rules.x_sums[i, k] < rows and that >= 0 and cells[that, ROW] == k and cells[that, REACH] >= j:
+            found[count] = 2 * that
+            count, that, work = count + (cells[that, LAST_COLUMN] >= j), that - 1, work + 3
+        k -= 1
+    return count, work
+
+
+@kernel((_RULES, _POOL, numba.int64), _nrt=False)
+def grow(rules: Rules, pool: Pool, budget: int) -> int:
+    """Go on until all cells are DONE, the pool is FULL, or the work exceeds `budget`. Returns 3 work + the outcome."""
     cells, order, state, around = pool.cells, pool.order, pool.state, rules.around
     _, rows, columns = around.shape
     work = 0
@@ -219,31 +255,33 @@ def grow(rules: Rules, pool: Pool, budget: int) -> int:
         if state[JOINED] == state[FINISHED]:
             cell = state[CURSOR]
             while cell < rows * columns and not pool.waiting[cell]:
+                pool.waiting[cell] = state[CELLS] - 1
                 cell += 1
             if cell == rows * columns:
                 return 3 * work + DONE
             work += 100 + cell - state[CURSOR]
             state[CURSOR] = cell + 1
-            if not _finish(rules, pool, cell // columns, cell % columns):
+            listed = _finish(rules, pool, cell // columns, cell % columns)
+            pool.waiting[cell] = state[CELLS] - 1
+            if not listed:
                 continue
+            state[PARTNERS], done = _partners(rules, pool)
+            work += done
         this = state[CELLS] - 1
-        i, j, last_column = cells[this, ROW], cells[this, COLUMN], cells[this, LAST_COLUMN]
+        i, j = cells[this, ROW], cells[this, COLUMN]
         start, stop = state[JOINED], min(state[FINISHED], state[JOINED] + 16)
-        work += 2 * this
-        for that in range(this + 1):
+        work += 5 * state[PARTNERS]
+        for partner in range(state[PARTNERS]):
+            that, axis = pool.partners[partner] >> 1, pool.partners[partner] & 1
             k, m = cells[that, ROW], cells[that, COLUMN]
-            beside = (m <= last_column) & (j <= cells[that, LAST_COLUMN])
-            for axis in range(1 - beside, 1 + (i <= cells[that, LAST_ROW])):
-                row, column = (i, rules.y_sums[j, m]) if axis else (rules.x_sums[i, k], max(j, m))
-                if row == rows or column == columns:
-                    continue
-                for position in range(start, stop):
-                    if order[position, 0] + cells[that, TOP_GAIN] + around[0, row, column] < state[TARGET_GAIN]:
-                        break
-                    end = position + 1 if that == this else cells[that, STOP]
-                    done = _join(rules, pool, order[position, 1], cells[that, START], end, axis, row, column)
-                    if done < 0:
-                        return 3 * work + FULL
-                    work += done
+            row, column = (i, rules.y_sums[j, m]) if axis else (rules.x_sums[i, k], max(j, m))
+            for position in range(start, stop):
+                if order[position, 0] + cells[that, TOP_GAIN] + around[0, row, column] < state[TARGET_GAIN]:
+                    break
+                end = position + 1 if that == this else cells[that, STOP]
+                done = _join(rules, pool, order[position, 1], cells[that, START], end, axis, row, column)
+                if done < 0:
+                    return 3 * work + FULL
+                work += done
         state[JOINED] = stop
     return 3 * work + PAUSED

@@ -1,6 +1,7 @@
 """The exact search, in passes with falling targets. A pass finds the optimum, or proves it below the target."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,17 +14,29 @@ from cutbench.algorithms.sheet.guillotine.lagrangian import Relaxed
 from cutbench.algorithms.sheet.guillotine.problem import Counters, SharedKnapsack
 from cutbench.algorithms.sheet.guillotine.surroundings import sum_table, surroundings
 
-_JOINS = Cost("exact knapsack search, by joins", 2e-4, 1.2e-9)
+_JOINS = Cost("exact knapsack search, by joins", 2e-4, 1.4e-9)
 _SLICE = 5_000_000
 _MOST_BUILDS = 20_000_000
-_FEW_JOINS = 300_000
-"""Below this, the length of a pass says nothing about that of the next."""
+_SHORT_PASS = 6e-4
+"""Every pass counts as this much longer, since a shorter one says nothing about the length of the next."""
+_FLATTENING = 0.8
+"""The logarithm of a pass's work grows a little less than linearly with its distance from the bound."""
 _NARROW = (1, 2, 4, 8, 16, 32, 64)
 """The builds of each size that a guess keeps. Its work grows with their square."""
-_HOPE = 300
-"""A proof is hopeless for now if it seems to need this many times its work so far. Forecasts run long."""
+_LONGER, _MUCH_LONGER = 1.7, 5
+"""The step doubles when a pass took less than the first times the one before, and halves beyond the second.
+The last pass comes next if it should take less than the second times.
+"""
+_LEARNING = 0.2
+"""Passes tighten the surroundings once they take this share of the work of computing those."""
 _WORDS_A_JOIN, _CACHED_BUILDS = 6, 100_000
 """So many words of counters double the cost of a join, and so does a pool that outgrows the cache."""
+
+
+@dataclass
+class _Pass:
+    target: int
+    work: float = _SHORT_PASS
 
 
 class ExactSearch:
@@ -35,18 +48,23 @@ class ExactSearch:
         self.capacity = min(_MOST_BUILDS, int(memory_mb * 2**20 / 8 / (columns + 4)))
         grid = relaxed.table.grid
         self._cells = grid.xs.searchsorted(grid.shapes.width) * len(grid.ys) + grid.ys.searchsorted(grid.shapes.height)
-        self._passes: list[tuple[int, int]] = []
-        """The target and the joins of each pass that has ended."""
-        self._joins = 0
+        self._can_learn = not (problem.stages or relaxed.coarse)
+        self._passes = [_Pass(problem.bound + 1)]
+        """The exact passes, with the one that is running. The first stands for the bound."""
 
     @property
-    def hopeless(self) -> bool:
-        """Whether the last pass will be very long, if passes go on growing with the gap as the last few did."""
-        if len(self._passes) < 2:
-            return False
-        (high, early), (low, late) = self._passes[-3:][0], self._passes[-1]
-        growth = math.log(max(late, _FEW_JOINS) / max(early, _FEW_JOINS)) / (high - low)
-        return math.log(late + 1) + growth * (low - self.problem.value) > math.log(_HOPE * max(self._joins, _SLICE))
+    def work(self) -> float:
+        return sum(done.work for done in self._passes)
+
+    @property
+    def forecast(self) -> float:
+        """The work of the last pass, if passes go on growing with the gap nearly as the last two did."""
+        passes = self._passes
+        if len(passes) > 2 and passes[-1].work < passes[-2].work:
+            passes = passes[:-1]
+        early, late = passes[-2:] if len(passes) > 1 else 2 * passes
+        growth = math.log(late.work / early.work) / max(early.target - late.target, 1)
+        return late.work * math.exp(min(_FLATTENING * growth * (late.target - self.problem.value), 100))
 
     def prepare(self) -> Steps[bool]:
         """Make the tables that passes need. False if no pass can be made."""
@@ -54,7 +72,14 @@ class ExactSearch:
         if self.capacity <= len(self.problem.shapes) + 1 or self.relaxed.offset > 2**62:
             return False
         self._sums = sum_table(table.grid.xs), sum_table(table.grid.ys)
-        self._around: Ints = yield from surroundings(table, *self._sums)
+        self._inside, self._surrounding = table.cells, 0.0
+        steps = surroundings(table, *self._sums)
+        try:
+            while True:
+                self._surrounding += (work := next(steps))
+                yield work
+        except StopIteration as finished:
+            self._around: Ints = finished.value
         return True
 
     def guess(self) -> Search:
@@ -67,28 +92,54 @@ class ExactSearch:
             gains = pool.builds[1 : len(self.problem.shapes) + 1, b.GAIN]
             gains -= gains > 0  # Of builds that are equal but for this, those with fewer pieces clash less.
             pool.state[b.TARGET_GAIN] -= rules.scale // 2
-            if (yield from self._pass(rules, pool)) is None:
+            if not (yield from self._pass(rules, pool, _Pass(0))):
                 return
 
     def search(self) -> Search:
         """Lower the target by steps that should make each pass a few times the work of the one before."""
-        problem = self.problem
-        step, last_work, size, nodes = max(1, (problem.bound - problem.value) // 16), 0, 0, 0
+        problem, passes = self.problem, self._passes
+        step, size, nodes, fits = max(1, (problem.bound - problem.value) // 16), 0, 0, True
         while not problem.solved:
-            step = min(step, problem.bound - problem.value)
-            target = problem.bound - step + 1
-            rules, pool = self._start(target, size, b.NO_LIMIT)
-            work = yield from self._pass(rules, pool)
+            near = (
+                fits and passes[-1].work > _SHORT_PASS * _MUCH_LONGER and self.forecast < _MUCH_LONGER * passes[-1].work
+            )
+            step = problem.bound - problem.value if near else min(step, problem.bound - problem.value)
+            passes.append(running := _Pass(problem.bound - step + 1))
+            rules, pool = self._start(running.target, size, b.NO_LIMIT)
+            if learning := self._can_learn and passes[-2].work > _LEARNING * self._surrounding:
+                pool.state[b.AREA_TARGET] = problem.value + 1
+            ended = yield from self._pass(rules, pool, running)
             size = int(pool.state[b.SIZE])
+            if ended:
+                problem.prove(running.target - 1)
+                if learning and not problem.solved:
+                    yield from self._learn(pool)
             del pool
             problem.run.record(nodes=(nodes := nodes + size - 1))
-            if work is not None:
-                problem.prove(target - 1)
-                self._passes.append((target, work))
-                growth = work / max(last_work, _FEW_JOINS)
-                step, last_work = max(1, 2 * step if growth < 2.5 else step if growth < 8 else step // 2), work
-            elif not (step := step // 4):
+            if ended:
+                growth = running.work / passes[-2].work
+                step = max(1, 2 * step if growth < _LONGER else step if growth < _MUCH_LONGER else step // 2)
+                continue
+            passes.pop()
+            fits = False
+            if not (step := step // 4):
                 return
+
+    def _learn(self, pool: b.Pool) -> Search:
+        """The table may repeat a kind beyond its cap in every rectangle. A pass that has ended knows better: a build of
+        a better pattern gains no more than one that it kept, or else too little to have been kept.
+        """
+        cells, relaxed = pool.cells[: pool.state[b.CELLS]], self.relaxed
+        kept = np.zeros_like(self._around[0])
+        kept[cells[:, b.ROW], cells[:, b.COLUMN]] = cells[:, b.TOP_GAIN]
+        kept = np.maximum.accumulate(np.maximum.accumulate(kept, axis=0), axis=1)
+        self._inside = np.minimum(self._inside, np.maximum(kept, pool.state[b.TARGET_GAIN] - 1 - self._around[0]))
+        self._around = yield from surroundings(relaxed.table, *self._sums, self._inside)
+        self.problem.prove((relaxed.offset + int(self._reach().max())) // relaxed.scale)
+
+    def _reach(self) -> Ints:
+        """For each shape, the most that a pattern with it gains."""
+        return self.relaxed.gains[self.problem.kind] + self._around[0].ravel()[self._cells]
 
     def _start(self, target: int, last_size: int, most_a_cell: int) -> tuple[b.Rules, b.Pool]:
         useful = self._useful(target)
@@ -100,11 +151,7 @@ class ExactSearch:
     def _useful(self, target: int) -> NDArray[np.bool_]:
         """The kinds with a shape that can reach the target. The kernel joins no others, so they need no counters."""
         problem, relaxed = self.problem, self.relaxed
-        reaches = (
-            relaxed.gains[problem.kind] + self._around[0].ravel()[self._cells]
-            >= target * relaxed.scale - relaxed.offset
-        )
-        return np.bincount(problem.kind, reaches) > 0
+        return np.bincount(problem.kind, self._reach() >= target * relaxed.scale - relaxed.offset) > 0
 
     def _rules(self, counters: Counters, useful: NDArray[np.bool_]) -> b.Rules:
         problem = self.problem
@@ -125,19 +172,21 @@ class ExactSearch:
             densities=(problem.values / problem.areas)[order],
         )
 
-    def _pass(self, rules: b.Rules, pool: b.Pool) -> Steps[int | None]:
-        """Returns the work, or None if the pool ran full."""
-        problem, state, total, outcome = self.problem, pool.state, 0, b.PAUSED
+    def _pass(self, rules: b.Rules, pool: b.Pool, account: _Pass) -> Steps[bool]:
+        """False if the pool ran full."""
+        problem, state, outcome = self.problem, pool.state, b.PAUSED
         while outcome == b.PAUSED:
             if (rise := problem.value + 1 - int(state[b.TARGET])) > 0:
                 state[b.TARGET] += rise
                 state[b.TARGET_GAIN] += rise * rules.scale
+            state[b.AREA_TARGET] = max(state[b.AREA_TARGET], problem.value + 1)
             work, outcome = divmod(b.grow(rules, pool, _SLICE), 3)
             if state[b.BEST_VALUE] > problem.value:
                 problem.offer(unfolded(state[b.BEST], partial(_parts, pool.builds)))
-            total, self._joins = total + work, self._joins + work
-            yield _JOINS(work * (1 + len(rules.bias) / _WORDS_A_JOIN) * (1 + min(1, state[b.SIZE] / _CACHED_BUILDS)))
-        return total if outcome == b.DONE else None
+            done = _JOINS(work * (1 + len(rules.bias) / _WORDS_A_JOIN) * (1 + min(1, state[b.SIZE] / _CACHED_BUILDS)))
+            account.work += done
+            yield done
+        return outcome == b.DONE
 
     def _pool(self, counters: Counters, target: int, last_size: int) -> b.Pool:
         """A pool that holds the shapes. Its memory is only touched as it fills."""
@@ -147,9 +196,10 @@ class ExactSearch:
         pool = b.Pool(
             np.empty((self.capacity, b.COUNTERS + len(counters.bias)), np.int64),
             np.empty((self.capacity, 2), np.int64),
-            np.empty((min(self.capacity, grid.cells), 7), np.int64),
+            np.empty((min(self.capacity, grid.cells), b.CELL_COLUMNS), np.int64),
             np.zeros(grid.cells, np.int32),
             np.zeros(slots, np.int32),
+            np.empty(2 * min(self.capacity, grid.cells) + 1, np.int32),
             np.zeros(b.MOST_A_CELL + 1, np.int64),
         )
         single = pool.builds[1 : count + 1]
@@ -163,7 +213,7 @@ class ExactSearch:
             pool.builds[build, b.SAME_CELL], pool.waiting[cell] = pool.waiting[cell], build
         best = int(single[:, b.VALUE].argmax())
         pool.state[[b.SIZE, b.BEST, b.BEST_VALUE]] = count + 1, best + 1, single[best, b.VALUE]
-        pool.state[[b.TARGET, b.TARGET_GAIN]] = target, target * relaxed.scale - relaxed.offset
+        pool.state[[b.TARGET, b.AREA_TARGET, b.TARGET_GAIN]] = target, target, target * relaxed.scale - relaxed.offset
         return pool
 
 

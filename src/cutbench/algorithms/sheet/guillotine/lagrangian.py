@@ -35,6 +35,8 @@ class Relaxed:
     gains: Ints
     offset: int
     scale: int
+    coarse: bool
+    """Whether the table's sizes are rounded."""
 
     @property
     def scaled_bound(self) -> int:
@@ -54,7 +56,8 @@ class Lagrangian:
         shapes = replace(shapes, width=np.maximum(shapes.width, 1), height=np.maximum(shapes.height, 1))
         sheet = Size(problem.width // x_unit, problem.height // y_unit)
         self.grid = Grid(shapes, [sheet], problem.table_staging)
-        self._layouts_hold = x_unit == y_unit == 1 and problem.table_staging == problem.staging
+        self._coarse = (x_unit, y_unit) != (1, 1)
+        self._layouts_hold = not self._coarse and problem.table_staging == problem.staging
         # A kind that rounds to nothing is charged its whole value; no gain may overflow the table.
         self._most_gain = problem.values * self.scale
         limits = np.where(visible, 2.0**61 / np.maximum(self.grid.most_copies, 1), 0).astype(np.int64)
@@ -97,7 +100,7 @@ class Lagrangian:
         gains = np.clip(values - (prices * self.scale).astype(np.int64), 0, self._most_gain)
         table = yield from solved_table(self.grid, gains[problem.kind], problem.run)
         offset = sum(price * cap for price, cap in zip((values - gains).tolist(), problem.caps.tolist(), strict=True))
-        relaxed, layout = Relaxed(table, gains, offset, self.scale), table.layout()
+        relaxed, layout = Relaxed(table, gains, offset, self.scale, self._coarse), table.layout()
         if self._layouts_hold:
             problem.offer(layout)
         problem.prove(relaxed.scaled_bound // self.scale)

@@ -50,11 +50,11 @@ def _surround_row(around: Ints, inside: Ints, x_sums: Sums, y_sums: Sums, cut_x:
     return work
 
 
-def surroundings(table: Table, x_sums: Sums, y_sums: Sums) -> Steps[Ints]:
+def surroundings(table: Table, x_sums: Sums, y_sums: Sums, inside: Ints | None = None) -> Steps[Ints]:
     """At [layer, i, j], the most that the rest of the sheet holds when a rectangle needs cell i, j. Yields its work.
 
     Layer 0 holds for any rectangle. With stages, layer 2 k - 1 + axis is for one that is cut in k stages, the first
-    across `axis`: it must lie where that many are left.
+    across `axis`: it must lie where that many are left. Without stages, a tighter `inside` may replace the table's cells.
     """
 
     def surround(around: Ints, inside: Ints, cut_x: bool, cut_y: bool) -> Search:
@@ -68,7 +68,7 @@ def surroundings(table: Table, x_sums: Sums, y_sums: Sums) -> Steps[Ints]:
     stages = table.grid.stages or 0
     layers = np.zeros((2 * stages + 1, len(x_sums), len(y_sums)), np.int64)
     if not stages:
-        yield from surround(layers[0], table.cells, True, True)
+        yield from surround(layers[0], table.cells if inside is None else inside, True, True)
         return layers
     for k in range(stages, 0, -1):
         for axis in ((first + stages - k) % 2 for first in table.grid.first_axes):
