@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from cutbench.algorithms.core.randomness import Random
 from cutbench.algorithms.core.shapes import grown_sheet, grown_size
-from cutbench.model import Instance
+from cutbench.model import Instance, Size
 
 Choice = tuple[int, ...]
 """The type of each sheet, in ascending order."""
@@ -36,6 +37,19 @@ class Choices:
         """For each type, a bit for each item that fits it."""
         self._all = (1 << len(items)) - 1
         self.kinds = [kind for kind in range(len(sheets)) if self.stock[kind] and self._holds[kind]]
+        self._unions = self._unions_of([grown_sheet(instance, kind) for kind in range(len(sheets))])
+
+    def _unions_of(self, sizes: list[Size]) -> list[tuple[int, int, int]]:
+        """Two types, and a third that holds both side by side and costs no more."""
+        unions = []
+        for one, other in combinations_with_replacement(self.kinds if len(self.kinds) <= _MOST_TYPES_TRIED else (), 2):
+            (a, b), (c, d) = sizes[one], sizes[other]
+            for kind in self.kinds:
+                width, height = sizes[kind]
+                holds = (a + c <= width and max(b, d) <= height) or (b + d <= height and max(a, c) <= width)
+                if holds and self.costs[kind] <= self.costs[one] + self.costs[other]:
+                    unions.append((one, other, kind))
+        return unions
 
     def cost(self, choice: Choice) -> int:
         return sum(self.costs[kind] for kind in choice)
@@ -78,7 +92,13 @@ class Choices:
             used[kind] += 1
             left -= self.costs[kind]
             added += self.areas[kind] * (left == math.inf)
-        return tuple(sorted(sheets))
+        while union := next((u for u in self._unions if self._can_unite(used, *u)), None):
+            used.subtract(union[:2])
+            used[union[2]] += 1
+        return tuple(sorted(used.elements()))
+
+    def _can_unite(self, used: Counter[int], one: int, other: int, kind: int) -> bool:
+        return used[one] > (one == other) and used[other] > 0 and used[kind] < self.stock[kind]
 
 
 def _bits(flags: np.ndarray) -> int:

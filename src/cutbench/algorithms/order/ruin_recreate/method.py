@@ -18,9 +18,11 @@ from cutbench.solver import Run
 
 _NEW_SHARE = 0.4
 """The share of the work that goes to new choices of sheets. The rest goes to the trials at hand."""
+_MOST_TOLL = 3
+"""A choice's n-th try counts n times against that share, up to this. Few choices then leave more to the best."""
 _PROBE = 7e-5
 """The work that a new trial gets for each piece, before it is ranked."""
-_RANK_POWER, _PARENT_POWER = 1.5, 3
+_RANK_POWER, _PARENT_POWER = 2.2, 3
 """A trial's work falls with the first power of its rank. The second draws the parents of new trials from the best."""
 _SAMPLES, _MOST_TRIALS = 16, 24
 _RETRY = 0.01
@@ -83,7 +85,7 @@ class RuinRecreate:
                 for work in trial.packing.steps(_PROBE * self._choices.pieces):
                     trial.work += work
                     yield work
-                credit -= trial.work
+                credit -= trial.work * min(self._tried[trial.choice], _MOST_TOLL)
             elif ranked:
                 trial = min(enumerate(ranked, 1), key=lambda pair: pair[1].work * pair[0] ** _RANK_POWER)[1]
                 yield (work := trial.packing.search(STEP))
