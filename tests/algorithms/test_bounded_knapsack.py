@@ -10,16 +10,32 @@ from support import load, needs_data
 from cutbench.algorithms.best.guillotine_sheet import method as best
 from cutbench.algorithms.core.knapsack_1d import dantzig_bound
 from cutbench.algorithms.core.work import completed
-from cutbench.algorithms.sheet.guillotine import lagrangian
+from cutbench.algorithms.sheet.guillotine import exact, lagrangian
+from cutbench.algorithms.sheet.guillotine.dense import DenseBuilds
 from cutbench.algorithms.sheet.guillotine.exact import ExactSearch
 from cutbench.algorithms.sheet.guillotine.greedy import greedy_layout
 from cutbench.algorithms.sheet.guillotine.heuristic import Heuristic
+from cutbench.algorithms.sheet.guillotine.passes import Passes
 from cutbench.algorithms.sheet.guillotine.problem import SharedKnapsack
 from cutbench.model import Instance, Item, Sheet
 from cutbench.solver import Run
 from cutbench.verification import verify
 
 CAPS = [None, 0, 1, 1, 2, 2, 3]
+
+
+def prepared(problem, relaxed=None):
+    passes = Passes(problem, relaxed or completed(lagrangian.Lagrangian(problem).improve()), 50)
+    assert completed(passes.prepare())
+    return passes
+
+
+def scarce_kinds(seed, side=40):
+    """About 15 pieces fit, and the caps bind within single strips."""
+    draw = random.Random(seed)
+    sizes = [(draw.randint(4, 18), draw.randint(4, 18)) for _ in range(draw.choice([7, 12]))]
+    items = tuple(Item(w, h, draw.randint(1, 3), value=int(w * h * draw.uniform(0.5, 1.5))) for w, h in sizes)
+    return Instance("scarce", "max-value", (Sheet(side, side - 3),), items, rotation=seed % 3 == 0)
 
 
 def checked_run(instance, ticks=float("inf"), **options):
@@ -77,14 +93,45 @@ def test_the_exact_search_needs_no_first_solution(monkeypatch, seed, coarse):
     relaxed = completed(relaxation.improve())
     assert problem.bound >= expected
     problem.value, problem.run.best = 0, None
-    search = ExactSearch(problem, relaxed, 20)
-    assert completed(search.prepare())
+    search = ExactSearch(prepared(problem, relaxed))
     bound = problem.bound
     completed(search.guess())
     assert problem.value <= expected <= problem.bound == bound
     problem.value, problem.run.best = 0, None
     completed(search.search())
     assert problem.value == problem.bound == expected
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_what_passes_learn_loses_no_optimum(seed, monkeypatch):
+    def searched(learning, start):
+        monkeypatch.setattr(exact, "_LEARNING", learning)
+        monkeypatch.setattr(exact, "_LONGER", 0)
+        problem = SharedKnapsack(instance, checked_run(instance))
+        search = ExactSearch(prepared(problem))
+        problem.value, problem.run.best = start, None
+        completed(search.search())
+        assert problem.solved
+        return problem.value
+
+    instance = scarce_kinds(seed)
+    expected = searched(float("inf"), 0)
+    assert searched(0, int(0.97 * expected)) == searched(0, expected - 1) == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_dense_builds_keep_every_rule_and_prove_nothing(seed):
+    instance = replace(scarce_kinds(seed, 50), stages=[None, 3][seed % 2])
+    problem = SharedKnapsack(instance, checked_run(instance))
+    dense, bound = DenseBuilds(prepared(problem)), problem.bound
+    layouts = [layout for _ in range(6) if (layout := completed(dense.draw(0.02))) is not None]
+    assert layouts
+    assert problem.bound == bound
+    for layout in layouts:
+        assert (problem.counts(layout) <= problem.caps).all()
+        problem.value, problem.run.best = 0, None
+        problem.offer(layout)
+        assert verify(instance, problem.run.best).valid
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -120,8 +167,7 @@ def test_narrow_passes_find_a_pattern_without_waste_among_many_kinds(seed):
     sizes = np.random.default_rng(seed).integers(2, 25, (150, 2)).tolist()
     instance = Instance("many", "max-value", (Sheet(47, 43),), tuple(Item(*size, 1) for size in sizes))
     problem = SharedKnapsack(instance, checked_run(instance))
-    search = ExactSearch(problem, completed(lagrangian.Lagrangian(problem).improve()), 50)
-    assert completed(search.prepare())
+    search = ExactSearch(prepared(problem))
     problem.value, problem.run.best = 47 * 43 - 5, None
     next(_ for _ in search.guess() if problem.solved)
     assert problem.value == 47 * 43
@@ -160,10 +206,8 @@ def test_a_full_pool_proves_nothing_false():
     instance = load("small-3")
     expected = solved(instance).bound
     problem = SharedKnapsack(instance, checked_run(instance))
-    relaxed = completed(lagrangian.Lagrangian(problem).improve())
-    search = ExactSearch(problem, relaxed, 20)
-    search.capacity = len(problem.shapes) + 3
-    assert completed(search.prepare())
+    search = ExactSearch(prepared(problem))
+    search.passes.capacity = len(problem.shapes) + 3
     completed(search.search())
     assert problem.value <= expected < problem.bound
 

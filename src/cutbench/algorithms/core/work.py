@@ -3,7 +3,7 @@
 `benchmarks/calibration.py` compares every `Cost` with the clock, and prints the rates that fit.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -29,6 +29,17 @@ class Cost:
     def __call__(self, count: float = 0) -> float:
         """The work of a step that has just ended. Calibration gives it all the time since the call before."""
         return self.ahead(count)
+
+
+def counted(steps: Steps[Result], spend: Callable[[float], None]) -> Steps[Result]:
+    """The same steps, with the work of each told to `spend`."""
+    while True:
+        try:
+            work = next(steps)
+        except StopIteration as end:
+            return end.value
+        spend(work)
+        yield work
 
 
 def completed(steps: Steps[Result]) -> Result:

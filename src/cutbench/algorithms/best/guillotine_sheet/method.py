@@ -6,12 +6,15 @@ import numpy as np
 
 from cutbench.algorithms.best.parameters import TUNED, Shares
 from cutbench.algorithms.core.raster import MOST_POINTS
+from cutbench.algorithms.core.shapes import Ints
 from cutbench.algorithms.core.turns import Part, take_turns
-from cutbench.algorithms.core.work import Search
+from cutbench.algorithms.core.work import Search, Steps
+from cutbench.algorithms.sheet.guillotine.dense import DenseBuilds
 from cutbench.algorithms.sheet.guillotine.exact import ExactSearch
 from cutbench.algorithms.sheet.guillotine.greedy import greedy_layout
-from cutbench.algorithms.sheet.guillotine.heuristic import Heuristic
+from cutbench.algorithms.sheet.guillotine.heuristic import Heuristic, Starts
 from cutbench.algorithms.sheet.guillotine.lagrangian import Lagrangian
+from cutbench.algorithms.sheet.guillotine.passes import Passes
 from cutbench.algorithms.sheet.guillotine.problem import SharedKnapsack, solved_table
 from cutbench.algorithms.sheet.guillotine.unbounded import Grid, free_memory_mb
 from cutbench.model import Instance, Size
@@ -37,10 +40,14 @@ _WORK_ON_POINTS = 20_000_000
 
 @dataclass
 class _Outlook:
-    """How much work the proof deserves."""
+    """What the proof has to offer, and how much work it deserves."""
 
     exact: ExactSearch | None = None
+    dense: DenseBuilds | None = None
     spent: float = 0.0
+
+    def start(self, work: float) -> Steps[Ints | None]:
+        return (yield from self.dense.draw(work)) if self.dense else None
 
     def share(self) -> float:
         if not self.exact or self.exact.work < _FORECAST_AFTER:
@@ -65,7 +72,7 @@ def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
     outlook = _Outlook()
     parts = [
         Part("proving", _prove(problem, outlook), outlook.share if provable else _LITTLE),
-        Part("filling", _improve(problem), turn=_HEAD_START),
+        Part("filling", _improve(problem, outlook.start), turn=_HEAD_START),
     ]
     for work in shares.take_turns(parts, run):
         outlook.spent += work
@@ -90,19 +97,16 @@ def _prove(problem: SharedKnapsack, outlook: _Outlook) -> Search:
             return
     lagrangian = Lagrangian(problem)
     relaxed = yield from lagrangian.improve()
-    if lagrangian.sees_all:
-        outlook.exact = builds = ExactSearch(problem, relaxed, 0.25 * memory_mb)
-        if (yield from builds.prepare()):
-            parts = [
-                Part("proving", builds.search()),
-                Part("proving", builds.guess(), outlook.guessing, 3 * _HEAD_START),
-            ]
-            yield from take_turns(parts, problem.run)
+    if lagrangian.sees_all and (yield from (passes := Passes(problem, relaxed, 0.25 * memory_mb)).prepare()):
+        exact = outlook.exact = ExactSearch(passes)
+        outlook.dense = DenseBuilds(passes)
+        parts = [Part("proving", exact.search()), Part("proving", exact.guess(), outlook.guessing, 3 * _HEAD_START)]
+        yield from take_turns(parts, problem.run)
 
 
-def _improve(problem: SharedKnapsack) -> Search:
+def _improve(problem: SharedKnapsack, starts: Starts | None) -> Search:
     """Of very many kinds, the heuristic gets only the densest."""
     if len(problem.caps) > _MOST_KINDS_TO_TRY:
         densest = np.unique(problem.shapes.item)[problem.by_density[:_MOST_KINDS_TO_TRY]]
-        problem = SharedKnapsack(problem.instance, problem.run, sorted(densest.tolist()))
-    yield from Heuristic(problem, 0.2 * free_memory_mb(problem.run)).search()
+        problem, starts = SharedKnapsack(problem.instance, problem.run, sorted(densest.tolist())), None
+    yield from Heuristic(problem, 0.2 * free_memory_mb(problem.run), starts).search()

@@ -23,7 +23,7 @@ SIZE, FINISHED, CELLS, CURSOR, JOINED, BEST, BEST_VALUE, TARGET, TARGET_GAIN, AR
     range(12)
 )
 # The columns of a finished cell: its place, its builds in `Pool.order`, and how far the best can be stretched.
-# REACH is the greatest LAST_COLUMN in its row so far. EARLIER links the cells that may still stretch to the current row.
+# REACH is the greatest LAST_COLUMN in its row so far. EARLIER links the cells that may stretch to the current row.
 ROW, COLUMN, START, STOP, TOP_GAIN, LAST_ROW, LAST_COLUMN, REACH, EARLIER, CELL_COLUMNS = range(10)
 DONE, PAUSED, FULL = range(3)
 NO_LIMIT = 2**31

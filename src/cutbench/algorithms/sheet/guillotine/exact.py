@@ -2,21 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
-import numpy as np
-from numpy.typing import NDArray
-
-from cutbench.algorithms.core.shapes import Ints, unfolded
-from cutbench.algorithms.core.work import Cost, Search, Steps
+from cutbench.algorithms.core.work import Search, counted
 from cutbench.algorithms.sheet.guillotine import builds as b
-from cutbench.algorithms.sheet.guillotine.lagrangian import Relaxed
-from cutbench.algorithms.sheet.guillotine.problem import Counters, SharedKnapsack
-from cutbench.algorithms.sheet.guillotine.surroundings import sum_table, surroundings
+from cutbench.algorithms.sheet.guillotine.passes import CACHED_BUILDS, Passes
 
-_JOINS = Cost("exact knapsack search, by joins", 2e-4, 1.4e-9)
-_SLICE = 5_000_000
-_MOST_BUILDS = 20_000_000
 _SHORT_PASS = 6e-4
 """Every pass counts as this much longer, since a shorter one says nothing about the length of the next."""
 _FLATTENING = 0.8
@@ -29,8 +19,6 @@ The last pass comes next if it should take less than the second times.
 """
 _LEARNING = 0.2
 """Passes tighten the surroundings once they take this share of the work of computing those."""
-_WORDS_A_JOIN, _CACHED_BUILDS = 6, 100_000
-"""So many words of counters double the cost of a join, and so does a pool that outgrows the cache."""
 
 
 @dataclass
@@ -38,49 +26,30 @@ class _Pass:
     target: int
     work: float = _SHORT_PASS
 
+    def spend(self, work: float) -> None:
+        self.work += work
+
 
 class ExactSearch:
-    """Builds are bounded with the prices and the grid of `relaxed`, in which no shape may have been rounded away."""
-
-    def __init__(self, problem: SharedKnapsack, relaxed: Relaxed, memory_mb: float) -> None:
-        self.problem, self.relaxed = problem, relaxed
-        columns = b.COUNTERS + len(Counters(problem.caps, problem.capped).bias)
-        self.capacity = min(_MOST_BUILDS, int(memory_mb * 2**20 / 8 / (columns + 4)))
-        grid = relaxed.table.grid
-        self._cells = grid.xs.searchsorted(grid.shapes.width) * len(grid.ys) + grid.ys.searchsorted(grid.shapes.height)
-        self._can_learn = not (problem.stages or relaxed.coarse)
-        self._passes = [_Pass(problem.bound + 1)]
+    def __init__(self, passes: Passes) -> None:
+        """`passes` must be prepared."""
+        self.passes, self.problem = passes, passes.problem
+        self._made = [_Pass(self.problem.bound + 1)]
         """The exact passes, with the one that is running. The first stands for the bound."""
 
     @property
     def work(self) -> float:
-        return sum(done.work for done in self._passes)
+        return sum(done.work for done in self._made)
 
     @property
     def forecast(self) -> float:
         """The work of the last pass, if passes go on growing with the gap nearly as the last two did."""
-        passes = self._passes
-        if len(passes) > 2 and passes[-1].work < passes[-2].work:
-            passes = passes[:-1]
-        early, late = passes[-2:] if len(passes) > 1 else 2 * passes
+        made = self._made
+        if len(made) > 2 and made[-1].work < made[-2].work:
+            made = made[:-1]
+        early, late = made[-2:] if len(made) > 1 else 2 * made
         growth = math.log(late.work / early.work) / max(early.target - late.target, 1)
         return late.work * math.exp(min(_FLATTENING * growth * (late.target - self.problem.value), 100))
-
-    def prepare(self) -> Steps[bool]:
-        """Make the tables that passes need. False if no pass can be made."""
-        table = self.relaxed.table
-        if self.capacity <= len(self.problem.shapes) + 1 or self.relaxed.offset > 2**62:
-            return False
-        self._sums = sum_table(table.grid.xs), sum_table(table.grid.ys)
-        self._inside, self._surrounding = table.cells, 0.0
-        steps = surroundings(table, *self._sums)
-        try:
-            while True:
-                self._surrounding += (work := next(steps))
-                yield work
-        except StopIteration as finished:
-            self._around: Ints = finished.value
-        return True
 
     def guess(self) -> Search:
         """Passes that keep only the best few builds of each size, and so prove nothing.
@@ -88,135 +57,36 @@ class ExactSearch:
         Among many kinds such builds seldom compete for a copy. They find patterns without waste that beams miss.
         """
         for most in _NARROW:
-            rules, pool = self._start(self.problem.value + 1, _CACHED_BUILDS, most)
+            rules, pool = self.passes.start(self.problem.value + 1, CACHED_BUILDS, most)
             gains = pool.builds[1 : len(self.problem.shapes) + 1, b.GAIN]
             gains -= gains > 0  # Of builds that are equal but for this, those with fewer pieces clash less.
             pool.state[b.TARGET_GAIN] -= rules.scale // 2
-            if not (yield from self._pass(rules, pool, _Pass(0))):
+            if not (yield from self.passes.steps(rules, pool)):
                 return
 
     def search(self) -> Search:
         """Lower the target by steps that should make each pass a few times the work of the one before."""
-        problem, passes = self.problem, self._passes
-        step, size, nodes, fits = max(1, (problem.bound - problem.value) // 16), 0, 0, True
+        problem, passes, made = self.problem, self.passes, self._made
+        step, size, nodes, roomy = max(1, (problem.bound - problem.value) // 16), 0, 0, True
+        can_learn = not (problem.stages or passes.relaxed.coarse)
         while not problem.solved:
-            near = (
-                fits and passes[-1].work > _SHORT_PASS * _MUCH_LONGER and self.forecast < _MUCH_LONGER * passes[-1].work
-            )
-            step = problem.bound - problem.value if near else min(step, problem.bound - problem.value)
-            passes.append(running := _Pass(problem.bound - step + 1))
-            rules, pool = self._start(running.target, size, b.NO_LIMIT)
-            if learning := self._can_learn and passes[-2].work > _LEARNING * self._surrounding:
-                pool.state[b.AREA_TARGET] = problem.value + 1
-            ended = yield from self._pass(rules, pool, running)
+            last, gap = made[-1].work, problem.bound - problem.value
+            near = roomy and last > _MUCH_LONGER * _SHORT_PASS and self.forecast < _MUCH_LONGER * last
+            step, teaching = gap if near else min(step, gap), can_learn and last > _LEARNING * passes.surrounding
+            made.append(running := _Pass(problem.bound - step + 1))
+            rules, pool = passes.start(running.target, size, b.NO_LIMIT, teaching)
+            ended = yield from counted(passes.steps(rules, pool), running.spend)
             size = int(pool.state[b.SIZE])
-            if ended:
-                problem.prove(running.target - 1)
-                if learning and not problem.solved:
-                    yield from self._learn(pool)
-            del pool
             problem.run.record(nodes=(nodes := nodes + size - 1))
             if ended:
-                growth = running.work / passes[-2].work
+                problem.prove(running.target - 1)
+                if teaching and not problem.solved:
+                    yield from passes.learn(pool)
+                growth = running.work / last
                 step = max(1, 2 * step if growth < _LONGER else step if growth < _MUCH_LONGER else step // 2)
-                continue
-            passes.pop()
-            fits = False
-            if not (step := step // 4):
+            else:
+                made.pop()
+                step, roomy = step // 4, False
+            del pool
+            if not step:
                 return
-
-    def _learn(self, pool: b.Pool) -> Search:
-        """The table may repeat a kind beyond its cap in every rectangle. A pass that has ended knows better: a build of
-        a better pattern gains no more than one that it kept, or else too little to have been kept.
-        """
-        cells, relaxed = pool.cells[: pool.state[b.CELLS]], self.relaxed
-        kept = np.zeros_like(self._around[0])
-        kept[cells[:, b.ROW], cells[:, b.COLUMN]] = cells[:, b.TOP_GAIN]
-        kept = np.maximum.accumulate(np.maximum.accumulate(kept, axis=0), axis=1)
-        self._inside = np.minimum(self._inside, np.maximum(kept, pool.state[b.TARGET_GAIN] - 1 - self._around[0]))
-        self._around = yield from surroundings(relaxed.table, *self._sums, self._inside)
-        self.problem.prove((relaxed.offset + int(self._reach().max())) // relaxed.scale)
-
-    def _reach(self) -> Ints:
-        """For each shape, the most that a pattern with it gains."""
-        return self.relaxed.gains[self.problem.kind] + self._around[0].ravel()[self._cells]
-
-    def _start(self, target: int, last_size: int, most_a_cell: int) -> tuple[b.Rules, b.Pool]:
-        useful = self._useful(target)
-        counters = Counters(self.problem.caps, self.problem.capped & useful)
-        pool = self._pool(counters, target, last_size)
-        pool.state[b.MOST_A_CELL] = most_a_cell
-        return self._rules(counters, useful), pool
-
-    def _useful(self, target: int) -> NDArray[np.bool_]:
-        """The kinds with a shape that can reach the target. The kernel joins no others, so they need no counters."""
-        problem, relaxed = self.problem, self.relaxed
-        return np.bincount(problem.kind, self._reach() >= target * relaxed.scale - relaxed.offset) > 0
-
-    def _rules(self, counters: Counters, useful: NDArray[np.bool_]) -> b.Rules:
-        problem = self.problem
-        kinds = (problem.values, problem.areas, problem.caps, counters.word, counters.shift, counters.mask)
-        order = problem.by_density[useful[problem.by_density]]
-        return b.Rules(
-            width=problem.width,
-            height=problem.height,
-            stages=problem.staging.most_stages(b.NO_LIMIT),
-            exact=problem.staging.exact,
-            scale=self.relaxed.scale,
-            around=self._around,
-            x_sums=self._sums[0],
-            y_sums=self._sums[1],
-            bias=counters.bias,
-            guard=counters.guard,
-            kinds=np.column_stack(kinds)[order],
-            densities=(problem.values / problem.areas)[order],
-        )
-
-    def _pass(self, rules: b.Rules, pool: b.Pool, account: _Pass) -> Steps[bool]:
-        """False if the pool ran full."""
-        problem, state, outcome = self.problem, pool.state, b.PAUSED
-        while outcome == b.PAUSED:
-            if (rise := problem.value + 1 - int(state[b.TARGET])) > 0:
-                state[b.TARGET] += rise
-                state[b.TARGET_GAIN] += rise * rules.scale
-            state[b.AREA_TARGET] = max(state[b.AREA_TARGET], problem.value + 1)
-            work, outcome = divmod(b.grow(rules, pool, _SLICE), 3)
-            if state[b.BEST_VALUE] > problem.value:
-                problem.offer(unfolded(state[b.BEST], partial(_parts, pool.builds)))
-            done = _JOINS(work * (1 + len(rules.bias) / _WORDS_A_JOIN) * (1 + min(1, state[b.SIZE] / _CACHED_BUILDS)))
-            account.work += done
-            yield done
-        return outcome == b.DONE
-
-    def _pool(self, counters: Counters, target: int, last_size: int) -> b.Pool:
-        """A pool that holds the shapes. Its memory is only touched as it fills."""
-        problem, relaxed = self.problem, self.relaxed
-        grid, count = relaxed.table.grid, len(problem.shapes)
-        slots = 2 ** min(max(16 * last_size, 2**14), self.capacity).bit_length()
-        pool = b.Pool(
-            np.empty((self.capacity, b.COUNTERS + len(counters.bias)), np.int64),
-            np.empty((self.capacity, 2), np.int64),
-            np.empty((min(self.capacity, grid.cells), b.CELL_COLUMNS), np.int64),
-            np.zeros(grid.cells, np.int32),
-            np.zeros(slots, np.int32),
-            np.empty(2 * min(self.capacity, grid.cells) + 1, np.int32),
-            np.zeros(b.MOST_A_CELL + 1, np.int64),
-        )
-        single = pool.builds[1 : count + 1]
-        single[:] = 0
-        single[:, b.WIDTH], single[:, b.HEIGHT] = problem.shapes.width, problem.shapes.height
-        single[:, b.VALUE], single[:, b.GAIN] = problem.values[problem.kind], relaxed.gains[problem.kind]
-        single[:, b.AXIS], single[:, b.FIRST] = b.SINGLE, np.arange(count)
-        keys = counters.keys * problem.capped
-        single[:, b.KEY], single[:, b.COUNTERS :] = keys[problem.kind], counters.of_one(problem.kind)
-        for build, cell in enumerate(self._cells.tolist(), 1):
-            pool.builds[build, b.SAME_CELL], pool.waiting[cell] = pool.waiting[cell], build
-        best = int(single[:, b.VALUE].argmax())
-        pool.state[[b.SIZE, b.BEST, b.BEST_VALUE]] = count + 1, best + 1, single[best, b.VALUE]
-        pool.state[[b.TARGET, b.AREA_TARGET, b.TARGET_GAIN]] = target, target, target * relaxed.scale - relaxed.offset
-        return pool
-
-
-def _parts(builds: Ints, build: int) -> tuple[int, ...]:
-    axis, first, second = builds[build, [b.AXIS, b.FIRST, b.SECOND]]
-    return (first,) if axis == b.SINGLE else (axis, first, builds[first, b.WIDTH + axis], second)

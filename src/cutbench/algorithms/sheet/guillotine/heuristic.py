@@ -6,6 +6,7 @@ later ones may place whole groups from the patterns of the earlier ones.
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -45,13 +46,19 @@ _MOST_PIECES = 20_000
 """A pattern with more pieces takes too long to take apart."""
 _DRIFT = 0.15
 """The share of the gap by which a pattern may be worse than the best of its descent, and still be kept."""
+_MOST_STARTS, _WORK_A_START = 6, 0.008
+"""The descents of a round from layouts that are handed in, and what each of those may take at effort 1."""
+
+Starts = Callable[[float], Steps[Ints | None]]
+"""Finds a layout for a part of the sheet, with at most so much work."""
 
 
 class Heuristic:
-    def __init__(self, problem: SharedKnapsack, memory_mb: float) -> None:
-        self.problem, self.memory_mb = problem, memory_mb
+    def __init__(self, problem: SharedKnapsack, memory_mb: float, starts: Starts | None = None) -> None:
+        self.problem, self.memory_mb, self._starts = problem, memory_mb, starts
         self.counters = Counters(problem.caps, problem.capped)
         self.rng = random_numbers(problem.run.seed, "guillotine filling")
+        self._turns = 2
         self._sheet = Size(problem.width, problem.height)
 
     def search(self) -> Search:
@@ -77,10 +84,23 @@ class Heuristic:
             layout = yield from self._refill(np.zeros((0, 3), np.int64), self._start(number), width, own_guide=False)
             problem.offer(layout)
             start = problem.layout if number % 3 == 2 or many else layout
+            descent = int(8 * effort**0.4), int((2 + many) * effort**0.6)
             try:
-                yield from self._descend(start, int(8 * effort**0.4), int((2 + many) * effort**0.6))
+                reached = yield from self._descend(start, *descent)
+                if self._starts and number >= _QUICK_ROUNDS and not many:
+                    fresh = reached if start is layout else None
+                    yield from self._complete(self._starts, _WORK_A_START * effort**0.7, descent, fresh)
             except RecursionError:  # Cuts nested a thousand deep.
                 continue
+
+    def _complete(self, starts: Starts, work: float, descent: tuple[int, int], rival: int | None) -> Search:
+        """Descend from layouts that are handed in. They get more turns while they do better than the round's beam."""
+        best = 0
+        for _ in range(self._turns):
+            if (layout := (yield from starts(work))) is not None:
+                best = max(best, (yield from self._descend(layout, *descent)))
+        if rival is not None:
+            self._turns = min(_MOST_STARTS, self._turns + 2) if best >= rival else max(1, self._turns // 2)
 
     def _guide_is_due(self, number: int) -> bool:
         return number % _ROUNDS_A_GUIDE == 0 and self.guide.densities.size <= _CHEAP_GUIDE
@@ -114,11 +134,14 @@ class Heuristic:
             return np.array([[width, cut, 0, 0, ANY], [width, height - cut, 0, cut, ANY]])
         return np.array([[cut, height, 0, 0, ANY], [width - cut, height, cut, 0, ANY]])
 
-    def _descend(self, layout: Ints, width: int, patience: int) -> Search:
-        """Ruin and refill, until `patience` tries in a row have brought no new best. The blocks learn the last one."""
+    def _descend(self, layout: Ints, width: int, patience: int) -> Steps[int]:
+        """Ruin and refill, until `patience` tries in a row have brought no new best. The blocks learn the last one.
+
+        Returns the best value on the way.
+        """
         problem, rng = self.problem, self.rng
         if not 0 < len(layout) <= _MOST_PIECES:
-            return
+            return 0
         record = value = int(problem.counts(layout) @ problem.values)
         gains = problem.gains(problem.prices)
         tree, failures = CutTree(problem, layout, gains), 0
@@ -136,6 +159,7 @@ class Heuristic:
             yield _RUIN(len(layout))
         if not problem.stages and len(layout) <= 3 * _MOST_RUINED:
             self.blocks.learn(tree.groups(len(layout) // 2))
+        return record
 
     def _refill(self, kept: Ints, free: Ints, width: int, own_guide: bool) -> Steps[Ints]:
         """`kept` and a filling of the free rectangles. A guide of their own knows which kinds are used up."""

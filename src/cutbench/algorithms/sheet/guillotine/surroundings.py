@@ -54,7 +54,7 @@ def surroundings(table: Table, x_sums: Sums, y_sums: Sums, inside: Ints | None =
     """At [layer, i, j], the most that the rest of the sheet holds when a rectangle needs cell i, j. Yields its work.
 
     Layer 0 holds for any rectangle. With stages, layer 2 k - 1 + axis is for one that is cut in k stages, the first
-    across `axis`: it must lie where that many are left. Without stages, a tighter `inside` may replace the table's cells.
+    across `axis`: it must lie where that many are left. Without stages, `inside` may replace the table's cells.
     """
 
     def surround(around: Ints, inside: Ints, cut_x: bool, cut_y: bool) -> Search:
