@@ -12,6 +12,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from measuring import print_table
 
 import cutbench
@@ -19,7 +20,7 @@ from cutbench import Instance, Item, Run, Sheet
 from cutbench.paths import EXPERIMENT
 
 BEST = runpy.run_path(str(EXPERIMENT / "solvers" / "best.py"))
-_CLASS = [f"class{kind:02}-100-{number}" for kind in (3, 5, 8, 10) for number in (1, 2, 3)]
+_CLASS = [f"class{kind:02}-100-{number}" for kind in (3, 5, 7, 8, 10) for number in range(1, 11)]
 _ORTMANN = [f"{kind}{size}i{types}b1" for kind in ("Nice", "Path") for size in (200, 400) for types in (4, 5, 6)]
 
 
@@ -72,20 +73,24 @@ def size(seconds: float = 5) -> None:
     print_table(["Item types", "Status", "Run, s", "With the check, s", "First solution, s"], rows)
 
 
-def threads(seconds: float = 3) -> None:
-    """The time to the objective and the bound that all runs of an instance reach, on two seeds."""
+def threads(seconds: float = 2) -> None:
+    """For the mean cost that one thread has reached after some time, the time that two threads need."""
     rows = []
-    for name, names in (("class", _CLASS), ("ortmann", _ORTMANN)):
-        totals = [0.0, 0.0]
-        for instance in map(cutbench.read_instance, names):
-            runs = [[solved(instance, seconds, seed=seed, threads=n) for seed in (0, 1)] for n in (1, 2)]
-            aim = max(run[-1][1] for both in runs for run in both), min(run[-1][2] for both in runs for run in both)
-            for n, both in enumerate(runs):
-                totals[n] += sum(
-                    next(t for t, cost, bound in run if cost <= aim[0] and bound >= aim[1]) for run in both
-                )
-        rows.append([name, len(names), *totals, totals[0] / totals[1]])
-    print_table(["Sample", "Instances", "One thread, s", "Two threads, s", "Ratio"], rows)
+    for name, names, seeds in (("class", _CLASS, range(3)), ("ortmann", _ORTMANN, range(2))):
+        instances = [(cutbench.read_instance(name), seed) for name in names for seed in seeds]
+        pairs = [[solved(instance, seconds, seed=seed, threads=n) for n in (1, 2)] for instance, seed in instances]
+        times = np.geomspace(seconds / 200, seconds, 300)
+        one, two = (np.mean([_costs(pair[n], times) / pair[0][-1][1] for pair in pairs], axis=0) for n in (0, 1))
+        for limit in (seconds / 4, seconds / 2, seconds):
+            level = one[times.searchsorted(limit) - 1]
+            alone, both = (times[costs <= level].min(initial=np.inf) for costs in (one, two))
+            rows.append([name, len(pairs), limit, alone, both, alone / both])
+    print_table(["Sample", "Runs", "Quality after, s", "One thread, s", "Two threads, s", "Ratio"], rows)
+
+
+def _costs(history: list[tuple[float, int, int]], times: np.ndarray) -> np.ndarray:
+    found, costs, _ = np.array(history).T
+    return costs[np.maximum(found.searchsorted(times, side="right") - 1, 0)]
 
 
 if __name__ == "__main__":

@@ -79,13 +79,22 @@ def _search(instance: Instance, run: Run, shares: Shares) -> None:
 
 
 def _on_all_threads(instance: Instance, run: Run, shares: Shares) -> Steps[None]:
-    """Further threads run the parts that live in kernels, with other seeds. Without caps they share the table."""
+    """Further threads run the parts that live in kernels, with other seeds, unless the method has a use for them."""
     search = method(instance)
-    if run.threads == 1 or all(item.demand is None for item in instance.items):
+    if run.threads == 1 or _shares_its_work(instance):
         yield from search(instance, run, shares)
     else:
         helpers = [lambda instance, child: search(instance, child, shares.of_a_helper())] * (run.threads - 1)
         yield from side_by_side(search(instance, run, shares), helpers, run)
+
+
+def _shares_its_work(instance: Instance) -> bool:
+    """Threads share the table of a sheet without caps, and the trials of an order with several sheet types."""
+    if instance.goal != "min-cost":
+        return all(item.demand is None for item in instance.items)
+    from cutbench.algorithms.order.ruin_recreate.method import RuinRecreate
+
+    return RuinRecreate.uses_threads(instance)
 
 
 def _with_finish(instance: Instance, run: Run, shares: Shares, tidy: bool) -> None:

@@ -23,12 +23,10 @@ def side_by_side(search: Search, helpers: Sequence[Method], run: Run) -> Search:
     """
     first = replace(run.child(run.instance), threads=1, memory_limit_mb=run.memory_limit_mb // (len(helpers) + 1))
     children = [replace(first, seed=run.seed + 2**31 * n) for n in range(1, len(helpers) + 1)]
-    ended = Event()
 
-    def help_with(method: Method, child: Run) -> None:
-        for _ in borrow(method, child):
-            if ended.is_set():
-                return
+    def helping(method: Method, child: Run) -> Search:
+        for work in borrow(method, child):
+            yield work
             _adopt(child, run.best)
             if run.bound is not None:
                 child.prove(run.bound)
@@ -38,15 +36,29 @@ def side_by_side(search: Search, helpers: Sequence[Method], run: Run) -> Search:
             if _adopt(run, child.best):
                 run.record(source=child.stats.get("source"))
 
-    with _quick_switching(), ThreadPoolExecutor(len(helpers)) as pool:
-        futures = [pool.submit(help_with, *pair) for pair in zip(helpers, children, strict=True)]
+    with in_threads([helping(*pair) for pair in zip(helpers, children, strict=True)]):
+        for work in search:
+            gather()
+            yield work
+    gather()
+
+
+@contextmanager
+def in_threads(searches: Sequence[Search]) -> Iterator[None]:
+    """Each search takes its steps in a thread of its own, until the block ends."""
+    ended = Event()
+
+    def take_steps(search: Search) -> None:
+        for _ in search:
+            if ended.is_set():
+                return
+
+    with _quick_switching(), ThreadPoolExecutor(len(searches)) as pool:
+        futures = [pool.submit(take_steps, search) for search in searches]
         try:
-            for work in search:
-                gather()
-                yield work
+            yield
         finally:
             ended.set()
-    gather()
     for future in futures:
         future.result()
 

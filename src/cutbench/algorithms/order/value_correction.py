@@ -24,6 +24,8 @@ _ROUND_WORK = 0.3
 _FIRST_EXPONENT = 1.03
 _WASTE_RANGE, _EXPONENT_BY_WASTE = (0.003, 0.08), 10
 """The more is wasted, the more it pays to place large items first: a price grows with area^(1 + up to 10 x waste)."""
+_SECOND_DRAW = 0.04
+"""The second round takes this share of that range. A large order gets few rounds, and does best near the areas."""
 _CHECKPOINT_GROWTH = 1.4
 
 
@@ -96,4 +98,5 @@ def correct_values(incumbent: Incumbent, filler: Filler, tuning: Correction) -> 
             if effort.spent - started > _ROUND_WORK:
                 break
         waste = np.clip(incumbent.cost / by_area - 1, *_WASTE_RANGE)
-        breadth, exponent = broader(breadth, tuning.widest), 1 + _EXPONENT_BY_WASTE * waste * effort.random.random()
+        draw = effort.random.random() if breadth > tuning.first_breadth else _SECOND_DRAW
+        breadth, exponent = broader(breadth, tuning.widest), 1 + _EXPONENT_BY_WASTE * waste * draw

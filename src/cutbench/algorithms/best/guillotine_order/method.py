@@ -26,6 +26,8 @@ _CORRECTION = Correction(first_breadth=2, widest=100, passes=6)
 _ROUNDING = Rounding(tries=1, noise=0.3, sheets_a_pick=10, leeway=(0.02, 0.1), completions=3)
 _EJECTING = Ejecting(most_sheets=200, haste=0.0007, first_breadth=5, breadth_growth=20)
 _WIDEST_DIVE, _WIDEST_RECUT = 200, 60
+_CORRECTION_SHARE, _LEADING_SHARE = 0.7, 1.5
+"""The second holds while value correction has found the best solution."""
 _MERGING_SHARE = 20
 _BARS_START = 0.003
 """Most orders are settled before this turn, and then need not compile or solve one more LP."""
@@ -44,6 +46,9 @@ def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
     def filler(part: str) -> GuillotineFiller:
         return GuillotineFiller(Effort(run, part))
 
+    def correcting() -> float:
+        return _LEADING_SHARE if run.stats.get("source") == "value_correction" else _CORRECTION_SHARE
+
     prover = Prover(incumbent, HeuristicPricing(filler("proving"), incumbent.valuation))
     has_lp = len(instance.items) + len(instance.sheets) <= _MOST_LP_ROWS
     if has_lp and shares.proving and not run.proved:
@@ -51,7 +56,7 @@ def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
     if run.proved:
         return
     parts = [
-        Part("value_correction", correct_values(incumbent, filler("value_correction"), _CORRECTION), 0.7),
+        Part("value_correction", correct_values(incumbent, filler("value_correction"), _CORRECTION), correcting),
         Part("merging", _merge(incumbent), _MERGING_SHARE),
         Part("recutting", recut_parts(incumbent, filler("recutting"), _WIDEST_RECUT)),
     ]
@@ -90,6 +95,8 @@ def with_ruin_and_recreate(parts: list[Part], run: Run, share: float) -> list[Pa
 
     def following_success() -> float:
         near = run.best and run.best.objective - (run.bound or 0) <= step
+        if near and run.threads > 1 and trees.idle > _SETTLED_AFTER * _SETTLED_SHARE:  # Another thread goes on.
+            return share * _SETTLED_SHARE**2
         return share * (_SETTLED_SHARE if near and trees.idle > _SETTLED_AFTER else 1)
 
     return [Part("ruin_recreate", trees.steps(), following_success, -_TREES_LEAD), *parts]
