@@ -22,6 +22,7 @@ from cutbench.solver import Run
 
 _GUILLOTINE = "workshop-1 workshop-tenfold-2 gcut11v gcut8vr class05-100-2 class08-60-3 small-items-1 gcut13 CU11 CW11"
 _GUILLOTINE += " class04-80-9 class10-60-1 class09-100-9 Nice100i5b5 Path200i6b5 Nice500i2b4 KR-07 BKW12"
+_GUILLOTINE += " P1_100_400_25_2 P4_250_250_50_3 P3_150_150_25_2 cui-2B-3 M2b"
 _FREE = "workshop-4 gcut10v class07-40-5 class03-100-8 small-items-2 cgcut3"
 _GROUPS = 8
 """A cost's calls are pooled by their counts into so many groups, since single times are noisy."""

@@ -3,9 +3,12 @@
 import math
 import random
 import threading
+from contextlib import closing
 from dataclasses import fields, replace
+from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pytest
 from oracles.free import least_cost as least_free_cost
 from oracles.orders import least_cost, random_order
@@ -19,6 +22,8 @@ from cutbench.algorithms.core.threads import side_by_side
 from cutbench.algorithms.core.turns import finish
 from cutbench.algorithms.order.bars import bound_by_bars
 from cutbench.algorithms.order.incumbent import Incumbent
+from cutbench.algorithms.order.ruin_recreate.choice import Choices
+from cutbench.algorithms.order.ruin_recreate.method import RuinRecreate
 
 
 @pytest.fixture
@@ -132,3 +137,27 @@ def test_two_threads_reach_the_optimum_of_one(cuts):
         instance = replace(instance, sheets=tuple(replace(sheet, stock=None) for sheet in instance.sheets))
         one, two = (solve("best", instance, math.inf, run_options={"threads": threads}) for threads in (1, 2))
         assert one.best.objective == two.best.objective == two.bound
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+def test_threads_that_share_trials_give_valid_solutions_and_end(threads):
+    draw, before = random.Random(threads), threading.active_count()
+    items = tuple(Item(draw.randint(3, 30), draw.randint(3, 30), 1) for _ in range(60))
+    instance = Instance("", "min-cost", (Sheet(60, 40), Sheet(30, 90, stock=2), Sheet(35, 35), Sheet(70, 35)), items)
+    run = Run(instance, threads=threads)
+    Incumbent.by_first_fit(run)
+    first = run.best.objective
+    with closing(RuinRecreate(instance, run).steps()) as steps:
+        finish(islice(steps, 150))
+        assert threading.active_count() == before + threads - 1
+    assert threading.active_count() == before
+    assert cutbench.verify(instance, run.best).valid
+    assert run.best.objective < first
+
+
+def test_a_choice_takes_one_sheet_for_two_that_it_holds():
+    sheets = (Sheet(30, 30), Sheet(30, 60, stock=2), Sheet(30, 60, cost=1801))
+    choices = Choices(Instance("", "min-cost", sheets, (Item(10, 10, 30),)), np.random.default_rng(0))
+    drawn = set(islice(choices.near((0, 0, 0, 0, 0, 0), 5400), 50))
+    assert (0, 0, 1, 1) in drawn
+    assert all(choice.count(0) < 2 or choice.count(1) == 2 for choice in drawn)

@@ -21,7 +21,7 @@ from cutbench.algorithms.core.tuples import tuple_type
 from cutbench.algorithms.core.work import Cost
 from cutbench.algorithms.order.master import WHOLE
 
-_MATCHING = Cost("meeting in the middle, by counts added", 3e-3, 1.5e-9)
+_MATCHING = Cost("meeting in the middle, by counts added", 3e-3, 3.3e-9)
 _MOST_STEPS = 3000
 _MOST_COUNTS = 2_000_000
 """The walks times the basic variables."""

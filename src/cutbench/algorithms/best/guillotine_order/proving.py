@@ -34,7 +34,7 @@ _SLOW_TABLE, _SLOW_SHARE = 0.1, 1 / 3
 """With slower tables a proof is unlikely soon, so proving keeps only this much of its share."""
 _MOST_COPIES = 20_000
 """If a sheet has room for more of one item, patterns without caps take too long even to write down."""
-_LAST_STEP_SHARE, _SUCCESS_SHARE = 2, 6
+_LAST_STEP_SHARE, _SUCCESS_SHARE = 3, 10
 """Once the patterns are listed, their search mostly does better than the dives, and nearly always once it has found a
 solution.
 """

@@ -14,7 +14,7 @@ from cutbench.algorithms.core.work import Cost, Steps
 from cutbench.algorithms.sheet.guillotine import builds as b
 from cutbench.algorithms.sheet.guillotine.passes import Passes, best_layout
 
-_ALLOWANCES = Cost("allowances for dense builds, by cells", 1e-4, 1.5e-8)
+_ALLOWANCES = Cost("allowances for dense builds, by cells", 1e-3, 5e-9)
 _FIRST_LENIENCE, _MOST_LENIENCE, _CHANGE = 0.3, 2, 1.15
 """A build may lose the gap times the lenience times the root of its share of the sheet."""
 _NOISE = (0.5, 1.1)

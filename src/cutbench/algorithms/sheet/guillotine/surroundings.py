@@ -9,7 +9,7 @@ from cutbench.algorithms.core.work import Cost, Search, Steps
 from cutbench.algorithms.sheet.guillotine.unbounded import Table
 
 Sums = NDArray[np.int16]
-_ROWS = Cost("surroundings, by cell updates", 0, 1e-9)
+_ROWS = Cost("surroundings, by cell updates", 2e-4, 1.2e-9)
 
 
 def sum_table(points: Ints) -> Sums:
