@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 
 from cutbench.algorithms.best.guillotine_order.corner import Corner, Rest, relax
-from cutbench.algorithms.best.guillotine_order.matching import matched
+from cutbench.algorithms.best.guillotine_order.matching import LONGEST, matched
 from cutbench.algorithms.best.guillotine_order.program import Limits, Program, Vertex
 from cutbench.algorithms.core.randomness import random_numbers
 from cutbench.algorithms.core.shapes import Ints
@@ -27,7 +27,10 @@ _NODE = Cost("LP over listed patterns, by variables", 6e-4, 4e-7)
 _MOST_CERTIFIED = 1000
 """More nodes would take a checker too long."""
 _FIRST_MATCH, _MATCH_SPACING = 3, 1.3
-"""Meeting in the middle starts at this node. After each failure it waits until the nodes have grown by this factor."""
+"""Meeting in the middle starts at this node. After each failure it waits until the nodes have grown by this factor,
+and until their LPs have had their share against its own.
+"""
+_MATCH_SHARE = 5
 _BREADTH, _PLUNGE = 40, 80
 """The search takes this many nodes by least bound and depth, then this many depth first, and so on."""
 
@@ -117,7 +120,7 @@ class BranchAndBound:
         self._offer(node.box.ids, corner.values)
         bound = max(node.bound, math.ceil(corner.bound / self._step) * self._step)
         proof["bound"] = corner.bound
-        if bound <= self.target and self.nodes >= self._next_match:
+        if bound <= self.target and self.nodes >= self._next_match and run.remaining() > LONGEST:
             self._match(vertex, rest, run)
         if bound <= self.target:
             parts = self._branch(vertex, corner, plunging)
@@ -138,7 +141,7 @@ class BranchAndBound:
         values, work = matched(self.program, self._root, vertex, rest, most_cost, random)
         self.work += work
         if values is None:
-            self._next_match = self.nodes * _MATCH_SPACING
+            self._next_match = self.nodes * _MATCH_SPACING + work / _NODE.ahead(len(rest.box.ids)) / _MATCH_SHARE
         else:
             self._offer(self._root.ids, values)
 

@@ -22,14 +22,16 @@ from cutbench.algorithms.core.work import Cost
 from cutbench.algorithms.order.master import WHOLE
 
 _MATCHING = Cost("meeting in the middle, by counts added", 3e-3, 3.3e-9)
+LONGEST = 0.25
+"""The seconds that one try may take. It cannot be interrupted."""
 _MOST_STEPS = 3000
 _MOST_COUNTS = 2_000_000
 """The walks times the basic variables."""
 _FEWEST_WALKS, _WAYS = 3000, 500
 """Beyond the fewest, there are enough walks to expect so many pairs that meet."""
-_TRIES_A_WALK, _PARTNERS = 6, 8
-_OVERDRAFT = (0.0, 1.5)
-"""A walk may take a count this far below its limit, in the hope that its partner makes up for it."""
+_TRIES_A_WALK, _PARTNERS = 10, 8
+_OWN_ROOM, _OVERDRAFT = (0.45, 0.7), (0.0, 0.6)
+"""A walk may use this share of each count's room, and so much more in the hope that its partner makes up for it."""
 _HALF = (0.5, 1.0)
 """A walk may use this share of the slack."""
 _BIAS = (1.0, 4.0)
@@ -49,7 +51,7 @@ class Moves(NamedTuple):
     moves: Floats
     """What each adds to the basic variables."""
     room: Floats
-    """How far each basic variable lies above its limit."""
+    """How far each basic variable lies above its limit. The nearest come first, since they refuse most steps."""
 
 
 def matched(
@@ -66,6 +68,8 @@ def matched(
     values = np.zeros(len(root.ids))
     values[ids] = rest.resting
     values[vertex.basic] += inverse @ rest.missing
+    order = np.argsort(values[vertex.basic] - root.least[vertex.basic], kind="stable")
+    basic, inverse = vertex.basic[order], inverse[order]
     steps = Moves(
         np.ascontiguousarray(columns @ group.rows.T % group.moduli),
         group.moduli,
@@ -73,29 +77,30 @@ def matched(
         columns @ hash_keys(len(basis), 2**50),
         np.maximum(rest.rates[moving], 0).astype(float),
         np.ascontiguousarray(-columns @ inverse.T),
-        values[vertex.basic] - root.least[vertex.basic] + WHOLE,
+        values[basic] - root.least[basic] + WHOLE,
     )
+    own = random.uniform(*_OWN_ROOM) * steps.room + random.uniform(*_OVERDRAFT)
     walks = min(_MOST_COUNTS // len(basis), _FEWEST_WALKS + math.isqrt(2 * _WAYS * group.order))
     draws = random.random((_TRIES_A_WALK * walks, 2)) ** (1, random.uniform(*_BIAS))
-    taken, work = _meet(steps, float(slack), random.uniform(*_HALF), random.uniform(*_OVERDRAFT), walks, draws)
+    taken, work = _meet(steps, float(slack), random.uniform(*_HALF), own, walks, draws)
     values[ids[moving]] += taken * rest.signs[moving]
-    values[vertex.basic] += taken @ steps.moves
+    values[basic] += taken @ steps.moves
     return values.round().astype(np.int64) if taken.any() else None, _MATCHING(work)
 
 
 @lean_helper
-def _keeps(first: Floats, second: Floats, room: Floats, overdraft: float) -> bool:
-    least = 0.0
-    for row in range(len(room)):
-        least = min(least, first[row] + second[row] + room[row])
-    return least >= -overdraft
+def _keeps(first: Floats, second: Floats, room: Floats) -> bool:
+    row = 0
+    while row < len(room) and first[row] + second[row] + room[row] >= 0:
+        row += 1
+    return row == len(room)
 
 
 _STEPS = tuple_type(Moves, "i8[:, ::1]", "i8[::1]", "i8[::1]", "i8[::1]", "f8[::1]", "f8[:, ::1]", "f8[::1]")
 
 
-@kernel((_STEPS, numba.float64, numba.float64, numba.float64, numba.int64, numba.float64[:, ::1]))
-def _meet(steps: Moves, slack: float, half: float, overdraft: float, most: int, draws: Floats) -> tuple[Ints, int]:
+@kernel((_STEPS, numba.float64, numba.float64, numba.float64[::1], numba.int64, numba.float64[:, ::1]))
+def _meet(steps: Moves, slack: float, half: float, own: Floats, most: int, draws: Floats) -> tuple[Ints, int]:
     """How often the cheapest pair of walks takes each step, and the work. Each draw adds a step to an earlier walk."""
     moduli, rows = steps.moduli, len(steps.room)
     walks = np.zeros((most + 1, ELEMENT + len(moduli)), np.int64)
@@ -107,8 +112,8 @@ def _meet(steps: Moves, slack: float, half: float, overdraft: float, most: int, 
         parent = int(draws[draw, 0] * size)
         step = int(draws[draw, 1] * np.searchsorted(steps.rates, half * slack - costs[parent], side="right"))
         cost = costs[parent] + steps.rates[step]
-        work += rows + 60
-        if cost > slack or not _keeps(moved[parent], steps.moves[step], steps.room, overdraft):
+        work += 70
+        if cost > slack or not _keeps(moved[parent], steps.moves[step], own):
             continue
         mark = walks[parent, MARK] + steps.marks[step]
         if seen[mark % len(seen)] == mark:
@@ -126,7 +131,7 @@ def _meet(steps: Moves, slack: float, half: float, overdraft: float, most: int, 
         while other >= 0 and tries < _PARTNERS:
             if walks[other, KEY] == wanted and cost + costs[other] <= slack:
                 work += rows
-                if _keeps(moved[size], moved[other], steps.room, 0.0):
+                if _keeps(moved[size], moved[other], steps.room):
                     first, second, slack = size, other, (cost + costs[other]) * (1 - WHOLE)
             other, tries = walks[other, NEXT], tries + 1
         work += 20 * tries + 2 * rows

@@ -34,6 +34,8 @@ _BARS_START = 0.003
 _TREES_SHARE, _TREES_LEAD = 60, 0.001
 _SETTLED_AFTER, _SETTLED_SHARE = 0.15, 0.1
 """One step from the bound and after this much work, the solution is mostly optimal, and the proof is what lacks."""
+_SETTLED_CHOICES = 0.6
+"""That share with several sheet types, where a step is small and the proof seldom comes."""
 _SMALL_DEMAND, _DEMAND_DECLINE = 3, 1.5
 """Beyond this mean demand, the share of ruin and recreate falls with this power of it."""
 
@@ -95,6 +97,8 @@ def with_ruin_and_recreate(parts: list[Part], run: Run, share: float) -> list[Pa
 
     def following_success() -> float:
         near = run.best and run.best.objective - (run.bound or 0) <= step
+        if len(instance.sheets) > 1:
+            return share * (_SETTLED_CHOICES if near and trees.idle > _SETTLED_AFTER else 1)
         if near and run.threads > 1 and trees.idle > _SETTLED_AFTER * _SETTLED_SHARE:  # Another thread goes on.
             return share * _SETTLED_SHARE**2
         return share * (_SETTLED_SHARE if near and trees.idle > _SETTLED_AFTER else 1)
