@@ -26,6 +26,8 @@ _MOST_PIECES_TO_PROVE = 80
 """With more on the sheet, no exact search was seen to end."""
 _LITTLE, _MUCH = 0.12, 6
 """The shares of a proof that will hardly end, which still lowers the bound, and of one whose end is in sight."""
+_SLOW_PRICES, _SLOW_SHARE = 0.6, 0.4
+"""If the prices are not settled after this much work, the tables are large, and a proof is unlikely."""
 _FORECAST_AFTER = 0.06
 """The work of the exact passes from which on their forecast is trusted."""
 _IN_SIGHT, _PATIENCE = 40, 3
@@ -42,6 +44,7 @@ _WORK_ON_POINTS = 20_000_000
 class _Outlook:
     """What the proof has to offer, and how much work it deserves."""
 
+    capped: bool
     exact: ExactSearch | None = None
     dense: DenseBuilds | None = None
     spent: float = 0.0
@@ -50,7 +53,9 @@ class _Outlook:
         return (yield from self.dense.draw(work)) if self.dense else None
 
     def share(self) -> float:
-        if not self.exact or self.exact.work < _FORECAST_AFTER:
+        if not self.exact:
+            return _SLOW_SHARE if self.capped and self.spent > _SLOW_PRICES else 1
+        if self.exact.work < _FORECAST_AFTER:
             return 1
         return _MUCH if self.exact.forecast <= max(_IN_SIGHT, _PATIENCE * self.spent) else _LITTLE
 
@@ -69,7 +74,7 @@ def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
         return
 
     provable = problem.expected_pieces <= _MOST_PIECES_TO_PROVE or not problem.capped.any()
-    outlook = _Outlook()
+    outlook = _Outlook(bool(problem.capped.any()))
     parts = [
         Part("proving", _prove(problem, outlook), outlook.share if provable else _LITTLE),
         Part("filling", _improve(problem, outlook.start), turn=_HEAD_START),
