@@ -66,6 +66,7 @@ class DenseBuilds:
         scores -= np.average(scores, weights=weights)
         gap = relaxed.scaled_bound - problem.value * relaxed.scale
         bonuses = gap * scores * problem.areas / (problem.width * problem.height)
+        bonuses[~self.passes.useful(problem.value + 1)] = 0  # The pass does not count their copies.
         return np.maximum(bonuses.astype(np.int64), -relaxed.gains)
 
     def _penalties(self) -> Ints:

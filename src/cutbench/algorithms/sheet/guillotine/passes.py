@@ -46,10 +46,10 @@ class Passes:
     def start(self, target: int, last_size: int, most_a_cell: int, teaching: bool = False) -> tuple[b.Rules, b.Pool]:
         """A `teaching` pass drops by area only what no later pass can need, so that `learn` may use it."""
         least = self.problem.value + 1 if teaching else target
-        counters = Counters(self.problem.caps, self.problem.capped & self._useful(target))
+        counters = Counters(self.problem.caps, self.problem.capped & self.useful(target))
         pool = self._pool(counters, target, last_size)
         pool.state[[b.MOST_A_CELL, b.AREA_TARGET]] = most_a_cell, least
-        return self._rules(counters, self._useful(least)), pool
+        return self._rules(counters, self.useful(least)), pool
 
     def steps(self, rules: b.Rules, pool: b.Pool) -> Steps[bool]:
         """False if the pool ran full."""
@@ -81,7 +81,7 @@ class Passes:
         """For each shape, the most that a pattern with it gains."""
         return self.relaxed.gains[self.problem.kind] + self._around[0].ravel()[self._cells]
 
-    def _useful(self, target: int) -> NDArray[np.bool_]:
+    def useful(self, target: int) -> NDArray[np.bool_]:
         """The kinds with a shape that can reach the target. The kernel joins no others, so they need no counters."""
         problem, relaxed = self.problem, self.relaxed
         return np.bincount(problem.kind, self._reach() >= target * relaxed.scale - relaxed.offset) > 0
