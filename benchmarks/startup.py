@@ -51,7 +51,8 @@ class Side:
 
 
 def timed(command: list[str | Path], folder: Path, **settings: str) -> float:
-    plain = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "MAKE"))}
+    unusual = ("NUMBA_", "MAKE", "PYTHONDONTWRITEBYTECODE")
+    plain = {name: value for name, value in os.environ.items() if not name.startswith(unusual)}
     start = time.monotonic()
     subprocess.run(command, cwd=folder, env=plain | settings, check=True, stdout=sys.stderr)
     return time.monotonic() - start

@@ -12,9 +12,9 @@ from cutbench.algorithms.core.turns import Part, take_turns
 from cutbench.model import Instance, Pattern, Placement, Solution
 from cutbench.solver import Run
 
-GATHERING_WORK, REGROUPING_WORK = 0.6, 0.06
+GATHERING_WORK, REGROUPING_WORK = 0.6, 0.04
 """The most work of each phase. Together they keep an easy job's answer within a second or two."""
-MOST_IDLE = 0.13
+MOST_IDLE = 0.09
 """Gathering ends sooner, after so much work without a better offcut."""
 MOST_ON_A_SHEET, MOST_PLACEMENTS = 2000, 20_000
 """With more pieces, on one sheet or in all patterns, a single step could overrun the time limit."""
