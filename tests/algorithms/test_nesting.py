@@ -2,7 +2,7 @@ import math
 import random
 import time
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -10,7 +10,9 @@ from oracles.marcelino import contents, nesting_optimum, random_instance
 from support import load, solve, solver
 
 from cutbench.algorithms.best import dispatch
+from cutbench.algorithms.best.nesting_sheet import method as nesting_sheet
 from cutbench.algorithms.core.effort import Effort
+from cutbench.algorithms.core.turns import finish
 from cutbench.algorithms.order import covering
 from cutbench.algorithms.sheet.nesting import exact
 from cutbench.algorithms.sheet.nesting.capacity import Capacity
@@ -154,3 +156,19 @@ def test_no_stock_and_no_time():
     assert nest(instance, 0).best.objective > 0
     run = nest(replace(instance, sheets=(Sheet(9000, 9000, stock=0),)))
     assert (run.best.patterns, run.bound) == ((), 0)
+
+
+def test_the_pace_of_the_clock_does_not_change_a_finished_runs_layout():
+    items = (Item(4, 4, 6, notch=Size(2, 2)), Item(3, 2, 3), Item(5, 3, 2, notch=Size(2, 1)))
+    instance, layouts = Instance("", "max-value", (Sheet(11, 9),), items, cuts="free"), set()
+    for seed in range(4):
+        pace, now = random.Random(seed), [0.0]
+
+        def clock(pace=pace, now=now):
+            now[0] += pace.choice([1e-7, 1e-2])
+            return now[0]
+
+        run = Run(instance, 1e6, clock=clock)
+        finish(islice(nesting_sheet.search(instance, run), 30))
+        layouts.add(run.best.patterns)
+    assert len(layouts) == 1

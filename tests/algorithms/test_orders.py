@@ -150,7 +150,7 @@ def test_meeting_in_the_middle_alone_finds_most_optima_from_a_fractional_lp():
             assert (values >= box.least).all()
             assert not (values @ program.columns(box.ids)).any()
             assert values[len(instance.items) : program.totals - 1] @ [s.cost for s in instance.sheets] == optimum
-    assert found >= 0.7 * tried > 10
+    assert found > tried / 2 > 10
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -25,8 +25,8 @@ _FIRST_WORK, _MOST_WORK = 0.02, 5.0
 _MOST_FROM_EMPTY = 10 * WHOLE_SHEET
 """With more pieces, a cooling from the empty sheet does not catch up with the best layout."""
 _TWO_STAGE_SHARE, _TWO_STAGE_SECONDS = 0.6, 60
-_REPORTS_APART = 20
-"""A layout of very many pieces takes time to hand in, so that is done at most once in so many such times."""
+_WORK_BETWEEN_REPORTS = 1e-4
+"""For each piece: some twenty times what it takes to hand one in. A clock would make equal runs keep other layouts."""
 _HEAD_START = 0.1
 """The work of the annealing before the guillotine search gets a turn."""
 
@@ -116,13 +116,13 @@ class _OneSheet:
 
     def _cool(self, start: Ints, work: float, heat: float) -> Search:
         run, nester, gains = self._run, self._nester, np.array(self.values, dtype=float)
-        reported, layout = run.elapsed(), start
+        reported, layout = nester.effort.spent, start
         for layout in nester.cooling(0, start, gains, self.caps, nester.affordable(work), heat):
-            is_due = run.elapsed() - reported > _REPORTS_APART * self._report_time
+            is_due = nester.effort.spent - reported > _WORK_BETWEEN_REPORTS * len(layout)
             is_due |= run.remaining() <= 4 * self._report_time
             if (value := self._value(layout)) > self._best.objective and (is_due or value == run.bound):
                 self._offer_layout(layout)
-                reported = run.elapsed()
+                reported = nester.effort.spent
             yield nester.effort.lap()
         self._offer_layout(layout)
         yield work / 100  # A cooling that has nothing to gain ends at once.
