@@ -95,12 +95,14 @@ def with_ruin_and_recreate(parts: list[Part], run: Run, share: float) -> list[Pa
     share *= min(1, _SMALL_DEMAND * len(demands) / sum(demands)) ** _DEMAND_DECLINE
     trees, step = RuinRecreate(instance, run), cost_step(instance)
 
+    patience, settled = _SETTLED_AFTER, _SETTLED_SHARE
+    if len(instance.sheets) > 1:
+        settled = _SETTLED_CHOICES
+    elif run.threads > 1:  # Another thread goes on.
+        patience, settled = patience * settled, settled**2
+
     def following_success() -> float:
         near = run.best and run.best.objective - (run.bound or 0) <= step
-        if len(instance.sheets) > 1:
-            return share * (_SETTLED_CHOICES if near and trees.idle > _SETTLED_AFTER else 1)
-        if near and run.threads > 1 and trees.idle > _SETTLED_AFTER * _SETTLED_SHARE:  # Another thread goes on.
-            return share * _SETTLED_SHARE**2
-        return share * (_SETTLED_SHARE if near and trees.idle > _SETTLED_AFTER else 1)
+        return share * (settled if near and trees.idle > patience else 1)
 
     return [Part("ruin_recreate", trees.steps(), following_success, -_TREES_LEAD), *parts]
