@@ -104,7 +104,7 @@ class Run:
 
     def remaining(self) -> float:
         """Seconds left for searching. A little of the limit is held back for handing in the answer."""
-        return max(0.0, self.time_limit - min(0.02 * self.time_limit, 0.2) - self.elapsed())
+        return max(0.0, self.time_limit - min(0.05 * self.time_limit, 0.2) - self.elapsed())
 
     def expired(self) -> bool:
         return self.remaining() <= 0
