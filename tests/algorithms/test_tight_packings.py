@@ -20,7 +20,7 @@ from cutbench.algorithms.best import dispatch
 from cutbench.algorithms.best.parameters import Shares
 from cutbench.algorithms.core.threads import side_by_side
 from cutbench.algorithms.core.turns import finish
-from cutbench.algorithms.order.bars import bound_by_bars
+from cutbench.algorithms.order.bars import bound_by_bars, bound_by_strips
 from cutbench.algorithms.order.incumbent import Incumbent
 from cutbench.algorithms.order.ruin_recreate.choice import Choices
 from cutbench.algorithms.order.ruin_recreate.method import RuinRecreate
@@ -100,6 +100,30 @@ def test_the_bar_bound_holds_for_free_cuts():
         assert run.bound <= least_free_cost(instance), seed
         raised += run.bound > math.ceil(sum(item.area * item.demand for item in items) / 64)
     assert raised >= 10
+
+
+def test_the_bound_of_untrimmed_strips_holds_and_is_mostly_the_optimum():
+    met = 0
+    for seed in range(60):
+        draw = random.Random(seed)
+        sizes = [(draw.randint(2, 6), draw.choice([2, 3, 5]))[:: 1 - seed % 2 * 2] for _ in range(4)]
+        items = tuple(Item(*size, draw.randint(0, 3) + (n == 0)) for n, size in enumerate(sizes))
+        rules = {"stages": 2, "trimming": False, "first_cut": ["horizontal", "vertical"][seed % 2]}
+        instance = Instance("", "min-cost", (Sheet(9, 8, 3),), items, kerf=int(seed % 3 == 0), **rules)
+        finish(bound_by_strips(Incumbent(run := Run(instance))))
+        optimum = least_cost(instance)
+        assert run.bound <= optimum, seed
+        met += run.bound == optimum
+    assert met >= 55
+
+
+@pytest.mark.parametrize("freedom", [{"first_cut": None}, {"trimming": True}, {"stages": 3}, {"rotation": True}])
+def test_the_bound_of_untrimmed_strips_keeps_out_of_other_problems(freedom):
+    rules = {"stages": 2, "trimming": False, "first_cut": "horizontal"}
+    instance = Instance("", "min-cost", (Sheet(9, 9, 1),), (Item(4, 7, 1), Item(4, 8, 1)), **rules)
+    for problem, optimum, bound in ((instance, 2, 2), (replace(instance, **freedom), 1, None)):
+        finish(bound_by_strips(Incumbent(run := Run(problem))))
+        assert (least_cost(problem), run.bound) == (optimum, bound)
 
 
 def test_threads_share_solutions_and_end_together():

@@ -14,7 +14,8 @@ import numpy as np
 from cutbench.algorithms.core.highs import PRIMAL_SIMPLEX, allow_seconds, new_highs
 from cutbench.algorithms.core.knapsack_1d import Knapsacks
 from cutbench.algorithms.core.shapes import Ints, Shapes
-from cutbench.algorithms.core.work import Cost, Search
+from cutbench.algorithms.core.staging import Staging
+from cutbench.algorithms.core.work import Cost, Search, Steps
 from cutbench.algorithms.order.bounds import Cut, Region, single_size
 from cutbench.algorithms.order.incumbent import Incumbent
 from cutbench.solver import Run, Unsupported
@@ -41,13 +42,17 @@ class Weights(NamedTuple):
     """No later round's `total` over `most` is higher."""
 
 
-def weigh(shapes: Shapes, lengths: Ints, room: int, partners: Ints, run: Run) -> Iterator[tuple[float, Weights]]:
+def weigh(
+    shapes: Shapes, lengths: Ints, room: int, partners: Ints, run: Run, demands: Ints | None = None
+) -> Iterator[tuple[float, Weights]]:
     """Rounds of ever better weights for `lengths` within `room`, given those of the other side; with their work.
 
     A column is a set of shapes side by side, and its value the stretch over which it is used (Gilmore and Gomory).
+    `demands` are those of the shapes' items, in their order, where they are not the instance's.
     """
     items, starts, row = np.unique(shapes.item, return_index=True, return_inverse=True)
-    demands = np.array([run.instance.items[item].demand for item in items.tolist()])
+    if demands is None:
+        demands = np.array([run.instance.items[item].demand for item in items.tolist()])
     sizes, caps, weighed = lengths.tolist(), demands[row].tolist(), np.minimum.reduceat(partners, starts) > 0
     unit = float(partners.mean())
     cover = unit / np.maximum(partners, 1e-6 * unit)
@@ -106,3 +111,31 @@ def bound_by_bars(incumbent: Incumbent) -> Search:
         least = Cut(tuple(prices), (best.most * most,) * len(instance.sheets)).bound(instance, Region.of(instance))
         incumbent.prove(np.inf if least is None else least)
         partners, most, axis = best.of_shapes, best.most, 1 - axis
+
+
+def bound_by_strips(incumbent: Incumbent) -> Search:
+    """Two stages without trimming leave only pieces of one breadth in a strip. So each breadth needs a whole number of
+    strips, and those need sheets. It takes one size of sheet, a given first cut, and items that lie one way.
+    """
+    instance, run, staging = incumbent.instance, incumbent.run, Staging.of(incumbent.instance)
+    if not (staging.stages == 2 and staging.exact and len(staging.axes) == 1 and (found := single_size(instance))):
+        return
+    (room, shapes), (axis,) = found, staging.axes
+    if len(shapes) > min(MOST_ITEMS, len(np.unique(shapes.item))):
+        return
+    breadths, lengths = (shapes.height, shapes.width) if axis else (shapes.width, shapes.height)
+    firsts = np.sort(np.unique(breadths, return_index=True)[1])
+    strips = []
+    for alike in (breadths == breadth for breadth in breadths[firsts]):
+        strips.append((yield from _least_bars(shapes[alike], lengths[alike], room[1 - axis], run)))
+    sheets = yield from _least_bars(shapes[firsts], breadths[firsts], room[axis], run, np.array(strips))
+    incumbent.prove(sheets * min(sheet.cost for sheet in instance.sheets if sheet.stock != 0))
+
+
+def _least_bars(shapes: Shapes, lengths: Ints, room: int, run: Run, demands: Ints | None = None) -> Steps[int]:
+    """A bound on the bars of length `room` that the pieces need."""
+    least = 1
+    for work, weights in weigh(shapes, lengths, room, np.ones_like(lengths), run, demands):
+        least = max(least, -(-weights.total // weights.most))
+        yield work
+    return least

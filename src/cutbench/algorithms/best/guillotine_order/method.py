@@ -5,7 +5,7 @@ from cutbench.algorithms.best.parameters import TUNED, Shares
 from cutbench.algorithms.core.effort import Effort
 from cutbench.algorithms.core.turns import Part
 from cutbench.algorithms.core.work import Search
-from cutbench.algorithms.order.bars import bound_by_bars
+from cutbench.algorithms.order.bars import bound_by_bars, bound_by_strips
 from cutbench.algorithms.order.bounds import cost_step
 from cutbench.algorithms.order.diving import RepeatedDives, Rounding
 from cutbench.algorithms.order.ejection import Ejecting, Ejection
@@ -72,6 +72,7 @@ def search(instance: Instance, run: Run, shares: Shares = TUNED) -> Search:
             Part("diving", dives.search(), share),
             Part("proving", prover.search(dives.master), lambda: share * prover.share),
             Part("proving", bound_by_bars(incumbent), share, _BARS_START),
+            Part("proving", bound_by_strips(incumbent), _TREES_SHARE),
             Part("ejection", ejection.search(lambda: dives.root), 0.3),
         ]
     else:
