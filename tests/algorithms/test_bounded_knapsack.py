@@ -17,7 +17,8 @@ from cutbench.algorithms.sheet.guillotine.greedy import greedy_layout
 from cutbench.algorithms.sheet.guillotine.heuristic import Heuristic
 from cutbench.algorithms.sheet.guillotine.passes import Passes
 from cutbench.algorithms.sheet.guillotine.problem import SharedKnapsack
-from cutbench.model import Instance, Item, Sheet
+from cutbench.algorithms.sheet.guillotine.unbounded import Grid
+from cutbench.model import Instance, Item, Pattern, Sheet, Size, Solution
 from cutbench.solver import Run
 from cutbench.verification import verify
 
@@ -124,14 +125,49 @@ def test_dense_builds_keep_every_rule_and_prove_nothing(seed):
     instance = replace(scarce_kinds(seed, 50), stages=[None, 3][seed % 2])
     problem = SharedKnapsack(instance, checked_run(instance))
     dense, bound = DenseBuilds(prepared(problem)), problem.bound
-    layouts = [layout for _ in range(6) if (layout := completed(dense.draw(0.02))) is not None]
-    assert layouts
+    layouts = [layout for _ in range(6) for layout in completed(dense.draw(0.02, 3))]
+    assert len({tuple(problem.counts(layout)) for layout in layouts}) == len(layouts) > 6
     assert problem.bound == bound
     for layout in layouts:
         assert (problem.counts(layout) <= problem.caps).all()
         problem.value, problem.run.best = 0, None
         problem.offer(layout)
         assert verify(instance, problem.run.best).valid
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_completed_builds_keep_every_rule(seed):
+    rules = {"stages": [None, 2, 3, 4][seed % 4], "trimming": seed % 4 == 0 or seed < 8, "kerf": seed % 2}
+    instance = replace(scarce_kinds(seed, 50), **rules)
+    problem = SharedKnapsack(instance, checked_run(instance))
+    dense, offered = DenseBuilds(prepared(problem)), []
+
+    def starts(work, most):
+        offered.extend(layouts := (yield from dense.draw(work, most)))
+        return layouts
+
+    def offer(layout):
+        pattern = Pattern(0, 1, problem.shapes.place(layout.tolist()))
+        assert verify(instance, Solution.of(instance, [pattern])).problems == ()
+
+    problem.offer = offer
+    for _ in itertools.islice(Heuristic(problem, 50, starts).search(), 9000):
+        if len(offered) >= 15:
+            break
+    assert offered
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rivals_are_patterns_of_falling_values_that_the_table_allows(seed):
+    instance = scarce_kinds(seed)
+    instance = replace(instance, items=tuple(replace(item, demand=None) for item in instance.items), kerf=seed % 2)
+    problem = SharedKnapsack(instance, checked_run(instance))
+    table = Grid(problem.shapes, [Size(problem.width, problem.height)]).solve(problem.values[problem.kind])
+    rivals = [Solution.of(instance, [Pattern(0, 1, problem.shapes.place(rival))]) for rival in table.rivals(3)]
+    assert all(verify(instance, rival).valid for rival in rivals)
+    values = [rival.objective for rival in rivals]
+    assert max(values) == table.value()
+    assert values[0] > values[1] and len(values) <= 6
 
 
 @pytest.mark.parametrize("seed", range(24))

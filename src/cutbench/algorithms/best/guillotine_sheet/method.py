@@ -49,8 +49,8 @@ class _Outlook:
     dense: DenseBuilds | None = None
     spent: float = 0.0
 
-    def start(self, work: float) -> Steps[Ints | None]:
-        return (yield from self.dense.draw(work)) if self.dense else None
+    def start(self, work: float, most: int) -> Steps[list[Ints]]:
+        return (yield from self.dense.draw(work, most)) if self.dense else []
 
     def share(self) -> float:
         if not self.exact:

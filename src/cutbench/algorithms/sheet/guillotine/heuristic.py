@@ -47,10 +47,12 @@ _MOST_PIECES = 20_000
 _DRIFT = 0.15
 """The share of the gap by which a pattern may be worse than the best of its descent, and still be kept."""
 _MOST_STARTS, _WORK_A_START = 6, 0.008
-"""The descents of a round from layouts that are handed in, and what each of those may take at effort 1."""
+"""How often a round asks for layouts to complete, and what finding those may take at effort 1."""
+_WORTH_A_DESCENT = 0.5
+"""The share of the gap by which a completed layout may be worse than the best, and still get a descent."""
 
-Starts = Callable[[float], Steps[Ints | None]]
-"""Finds a layout for a part of the sheet, with at most so much work."""
+Starts = Callable[[float, int], Steps[list[Ints]]]
+"""Finds layouts for the lower left part of the sheet: with at most so much work, and at most so many."""
 
 
 class Heuristic:
@@ -94,13 +96,31 @@ class Heuristic:
                 continue
 
     def _complete(self, starts: Starts, work: float, descent: tuple[int, int], rival: int | None) -> Search:
-        """Descend from layouts that are handed in. They get more turns while they do better than the round's beam."""
-        best = 0
+        """Complete layouts that are handed in. They get more turns while they do better than the round's beam."""
+        problem, (width, patience), best = self.problem, descent, 0
         for _ in range(self._turns):
-            if (layout := (yield from starts(work))) is not None:
-                best = max(best, (yield from self._descend(layout, *descent)))
+            value, layout = 0, problem.layout[:0]
+            for start in (yield from starts(work, patience)):
+                found = yield from self._refill(*self._room_around(start), width, own_guide=True)
+                problem.offer(found)
+                if (reached := problem.value_of(found)) > value:
+                    value, layout = reached, found
+            if value >= problem.value - _WORTH_A_DESCENT * (problem.bound - problem.value):
+                value = yield from self._descend(layout, width, patience)
+            best = max(best, value)
         if rival is not None:
             self._turns = min(_MOST_STARTS, self._turns + 2) if best >= rival else max(1, self._turns // 2)
+
+    def _room_around(self, layout: Ints) -> tuple[Ints, Ints]:
+        """The layout and its free rectangles. Without stages, the larger side of its box mostly stays in one piece."""
+        problem, (width, height) = self.problem, self._sheet
+        if problem.stages:
+            return CutTree(problem, layout, problem.gains(problem.prices)).ruin([], self.rng)
+        shapes = problem.shapes[layout[:, 0]]
+        right, top = int((layout[:, 1] + shapes.width).max()), int((layout[:, 2] + shapes.height).max())
+        if (width - right) * height * self.rng.uniform(0.5, 2) > width * (height - top):
+            return layout, np.array([[width - right, height, right, 0, ANY], [right, height - top, 0, top, ANY]])
+        return layout, np.array([[width, height - top, 0, top, ANY], [width - right, top, right, 0, ANY]])
 
     def _guide_is_due(self, number: int) -> bool:
         return number % _ROUNDS_A_GUIDE == 0 and self.guide.densities.size <= _CHEAP_GUIDE
@@ -142,7 +162,7 @@ class Heuristic:
         problem, rng = self.problem, self.rng
         if not 0 < len(layout) <= _MOST_PIECES:
             return 0
-        record = value = int(problem.counts(layout) @ problem.values)
+        record = value = problem.value_of(layout)
         gains = problem.gains(problem.prices)
         tree, failures = CutTree(problem, layout, gains), 0
         while failures < patience:
@@ -150,7 +170,7 @@ class Heuristic:
             quota = rng.uniform(0.4, 0.95) * min(len(layout), _MOST_RUINED) / groups
             kept, free = tree.ruin([max(1, round(quota))] * groups, rng)
             found = yield from self._refill(kept, free, width, own_guide=rng.random() < _OWN_GUIDE)
-            reached = int(problem.counts(found) @ problem.values)
+            reached = problem.value_of(found)
             failures = 0 if reached > record else failures + 1
             drift = _DRIFT * (problem.bound - record) * min(1, _MOST_RUINED / len(layout)) ** 2
             if len(found) and reached >= min(value, record - drift):

@@ -23,6 +23,8 @@ _MOST_CELLS = 3_000_000
 _MOST_STEPS = 150
 _FIRST_RADIUS, _GROWTH, _SHRINKING = 0.03, 2.0, 0.8
 """How far a price may move, as a share of what its area is worth. That grows while the model holds, else shrinks."""
+_MOST_RIVALS, _CELLS_A_RIVAL = 25, 15_000
+"""A large table is dear, so the model learns more of its patterns than the best one."""
 _LEAST_PROMISE = 0.01
 """The search ends when the model promises less than this share of the gap."""
 
@@ -35,8 +37,12 @@ class Relaxed:
     gains: Ints
     offset: int
     scale: int
-    coarse: bool
-    """Whether the table's sizes are rounded."""
+    units: tuple[int, int]
+    """The table's sizes are rounded down to these."""
+
+    @property
+    def coarse(self) -> bool:
+        return self.units != (1, 1)
 
     @property
     def scaled_bound(self) -> int:
@@ -49,15 +55,14 @@ class Lagrangian:
     def __init__(self, problem: SharedKnapsack) -> None:
         self.problem = problem
         self.scale = max(1, 2**28 // problem.bound)
-        x_unit, y_unit = self._units()
+        x_unit, y_unit = self.units = self._units()
         shapes = problem.coarse_shapes(x_unit, y_unit)
         visible = (shapes.width > 0) & (shapes.height > 0)
         self.sees_all = bool(visible.all())
         shapes = replace(shapes, width=np.maximum(shapes.width, 1), height=np.maximum(shapes.height, 1))
         sheet = Size(problem.width // x_unit, problem.height // y_unit)
         self.grid = Grid(shapes, [sheet], problem.table_staging)
-        self._coarse = (x_unit, y_unit) != (1, 1)
-        self._layouts_hold = not self._coarse and problem.table_staging == problem.staging
+        self._layouts_hold = self.units == (1, 1) and problem.table_staging == problem.staging
         # A kind that rounds to nothing is charged its whole value; no gain may overflow the table.
         self._most_gain = problem.values * self.scale
         limits = np.where(visible, 2.0**61 / np.maximum(self.grid.most_copies, 1), 0).astype(np.int64)
@@ -71,11 +76,9 @@ class Lagrangian:
         model = PriceModel(
             values, problem.caps, (density * problem.areas).astype(float), np.flatnonzero(problem.capped)
         )
-        best, layout = yield from self._relax(problem.prices)
-        model.add(problem.counts(layout))
+        best = yield from self._relax(problem.prices, model)
         if problem.prices.any():
-            plain, layout = yield from self._relax(0 * values)
-            model.add(problem.counts(layout))
+            plain = yield from self._relax(0 * values, model)
             if plain.scaled_bound < best.scaled_bound:
                 best, problem.prices = plain, 0 * values
         for _ in range(_MOST_STEPS if problem.capped.any() else 0):
@@ -85,27 +88,30 @@ class Lagrangian:
                 if (radius := 3 * radius) > 1:
                     break
                 continue
-            relaxed, layout = yield from self._relax(prices)
-            model.add(problem.counts(layout))
+            relaxed = yield from self._relax(prices, model)
             kept = (bound - relaxed.scaled_bound / self.scale) / (bound - promised)
             if kept > 0:
                 best, problem.prices = relaxed, prices
             radius *= _GROWTH if kept > 0.3 else _SHRINKING if kept < -1 else 1
         return best
 
-    def _relax(self, prices: Floats) -> Steps[tuple[Relaxed, Ints]]:
-        """The table for some prices and its best layout. Both are handed to the problem."""
+    def _relax(self, prices: Floats, model: PriceModel) -> Steps[Relaxed]:
+        """The table for some prices. The problem gets its bound and best layout, and the model its good layouts."""
         problem = self.problem
         values = problem.values * self.scale
         gains = np.clip(values - (prices * self.scale).astype(np.int64), 0, self._most_gain)
         table = yield from solved_table(self.grid, gains[problem.kind], problem.run)
         offset = sum(price * cap for price, cap in zip((values - gains).tolist(), problem.caps.tolist(), strict=True))
-        relaxed, layout = Relaxed(table, gains, offset, self.scale, self._coarse), table.layout()
+        relaxed, layout = Relaxed(table, gains, offset, self.scale, self.units), table.layout()
         if self._layouts_hold:
             problem.offer(layout)
         problem.prove(relaxed.scaled_bound // self.scale)
+        model.add(problem.counts(layout))
         yield _STEP(len(layout) + 2 * len(gains))
-        return relaxed, layout
+        for rival in table.rivals(min(_MOST_RIVALS, self.grid.cells // _CELLS_A_RIVAL)):
+            model.add(problem.counts(rival))
+            yield _STEP(len(rival) + 2 * len(gains))
+        return relaxed
 
     def _units(self) -> tuple[int, int]:
         problem, cells = self.problem, self.problem.most_cells(_MOST_CELLS)

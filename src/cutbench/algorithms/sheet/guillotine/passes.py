@@ -61,7 +61,7 @@ class Passes:
             state[b.AREA_TARGET] = max(state[b.AREA_TARGET], problem.value + 1)
             work, outcome = divmod(b.grow(rules, pool, _SLICE), 3)
             if state[b.BEST_VALUE] > problem.value:
-                problem.offer(best_layout(pool))
+                problem.offer(layout_of(pool, state[b.BEST]))
             yield _JOINS(work * (1 + len(rules.bias) / _WORDS_A_JOIN) * (1 + min(1, state[b.SIZE] / CACHED_BUILDS)))
         return outcome == b.DONE
 
@@ -76,6 +76,13 @@ class Passes:
         self._inside = np.minimum(self._inside, np.maximum(kept, pool.state[b.TARGET_GAIN] - 1 - self._around[0]))
         self._around = yield from surroundings(relaxed.table, *self._sums, self._inside)
         self.problem.prove((relaxed.offset + int(self._reach().max())) // relaxed.scale)
+
+    def around(self, widths: Ints, heights: Ints) -> Ints:
+        """About the most that the rest of the sheet gains around builds of these sizes."""
+        grid, (x_unit, y_unit) = self.relaxed.table.grid, self.relaxed.units
+        return self._around[
+            0, grid.xs[:-1].searchsorted(widths // x_unit), grid.ys[:-1].searchsorted(heights // y_unit)
+        ]
 
     def _reach(self) -> Ints:
         """For each shape, the most that a pattern with it gains."""
@@ -134,8 +141,8 @@ class Passes:
         return pool
 
 
-def best_layout(pool: b.Pool) -> Ints:
-    return unfolded(pool.state[b.BEST], partial(_parts, pool.builds))
+def layout_of(pool: b.Pool, build: int) -> Ints:
+    return unfolded(build, partial(_parts, pool.builds))
 
 
 def _parts(builds: Ints, build: int) -> tuple[int, ...]:

@@ -70,6 +70,9 @@ class SharedKnapsack:
     def counts(self, layout: Ints) -> Ints:
         return np.bincount(self.kind[layout[:, 0]], minlength=len(self.caps))
 
+    def value_of(self, layout: Ints) -> int:
+        return int(self.counts(layout) @ self.values)
+
     def offer(self, layout: Ints) -> None:
         """Report a layout, less the copies beyond the caps, if it is the best so far."""
         excess = self.counts(layout) - self.caps

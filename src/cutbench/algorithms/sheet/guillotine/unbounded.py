@@ -212,6 +212,21 @@ class Table:
         """A best pattern of a sheet, as rows of (shape, x, y)."""
         return self.cell_layout(*self.grid.sheet_cells[sheet])
 
+    def rivals(self, most: int) -> Iterator[Ints]:
+        """Patterns of the first sheet that are nearly the best: up to `most` for each way of its first cut.
+
+        With stages there are none. Each has another value, since equal ones mostly hold the same pieces.
+        """
+        grid, cells, (i, j) = self.grid, self.cells, self.grid.sheet_cells[0]
+        for axis, (points, line) in enumerate(() if grid.stages else ((grid.xs, cells[:, j]), (grid.ys, cells[i]))):
+            side = points[(i, j)[axis]]
+            near = np.flatnonzero((points > 0) & (2 * points <= side))
+            far = floor_index(points, side - points[near])
+            for k in np.unique(line[near] + line[far], return_index=True)[1][::-1][:most]:
+                one, other = (self.cell_layout(*((i, at) if axis else (at, j))) for at in (near[k], far[k]))
+                other[:, 1 + axis] += points[near[k]]
+                yield np.concatenate((one, other))
+
     def cell_layout(self, i: int, j: int) -> Ints:
         """A best pattern of the rectangle `grid.xs[i]` x `grid.ys[j]`."""
         grid = self.grid
