@@ -6,6 +6,7 @@ python benchmarks/records.py index        # fills `problem` and `goal` of the ro
 
 import csv
 import io
+import math
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -39,10 +40,14 @@ def add(folder: Path) -> None:
 
 
 def _is_news(run: dict[Any, Any]) -> bool:
-    """A proof that was not known, or a better solution than a row that may be the state of the art."""
-    if run["status"] == "optimal":
-        return bool(run["best_known_bound"] != run["objective"])
+    """A proof that was not known, or a better solution than a row that may be the state of the art.
+
+    Where a row has the optimum but lists no bound, others may well have proved it.
+    """
     better = records.excess(run["objective"], run["best_known"], run["goal"]) < 0
+    if run["status"] == "optimal":
+        listed_as_open = records.excess(run["objective"], run["best_known_bound"], run["goal"]) > 0
+        return bool(better or listed_as_open or math.isnan(run["best_known"]))
     return run["status"] == "feasible" and better and not run["best_known_behind"]
 
 

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from contextlib import chdir
 from dataclasses import replace
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
@@ -36,6 +37,7 @@ from cutbench.running.request import InstanceRef
 ORDER = Instance("order", "min-cost", (Sheet(10, 8, 3), Sheet(7, 9, 2, 2)), (Item(4, 5, 3), Item(2, 6, 1)), stages=2)
 KNAPSACK = Instance("knapsack", "max-value", (Sheet(10, 8),), (Item(4, 5, 3, 7), Item(2, 6)))
 STRIP = Instance("strip", "min-height", (Sheet(10, None),), ORDER.items)
+LISTED = {record.problem: record for record in reversed(records.reported())}
 
 
 def with_first(instance, part, **changes):
@@ -158,7 +160,9 @@ def runs_on(suite, instance, *outcomes):
 
 
 def frame(rows):
-    return records.joined(metrics.table_of(rows).to_pandas(), None, details=True)
+    """With the literature's rows alone, so that a new record of ours changes no test."""
+    with patch.object(records, "by_problem", lambda: LISTED):
+        return records.joined(metrics.table_of(rows).to_pandas(), None, details=True)
 
 
 @pytest.mark.parametrize(
@@ -315,6 +319,23 @@ def test_the_script_adds_a_proof_and_keeps_its_solution(tmp_path, monkeypatch):
     [kept] = added(run, run | {"seed": 1})
     assert (kept["problem"], kept["best_bound"]) == (problems.digest(instance), str(solution.objective))
     assert read_solution(instance, tmp_path / kept["solution"]).patterns == solution.patterns
+
+
+@pytest.mark.parametrize(
+    ("suite", "instance", "status", "objective", "is_news"),
+    [
+        ("velasco-rotation", "P1_100_200_25_1", "feasible", 27877, False),
+        ("velasco-rotation", "P1_100_200_25_1", "feasible", 27878, True),
+        ("velasco-rotation", "P1_100_200_25_1", "optimal", 27877, True),
+        ("class-guillotine", "class01-20-1", "optimal", 8, False),
+        ("class-free", "class01-20-1", "optimal", 8, False),
+        ("class-free", "class01-20-1", "optimal", 7, True),
+        ("hopper-m", "M2a", "feasible", 25800, False),
+    ],
+)
+def test_the_script_adds_only_what_beats_or_closes_a_record(suite, instance, status, objective, is_news):
+    [run] = frame(runs_on(suite, instance, {"status": status, "objective": objective})).to_dict("records")
+    assert runpy.run_path(str(EXPERIMENT / "benchmarks" / "records.py"))["_is_news"](run) == is_news
 
 
 def test_no_solver_loads_the_records():
