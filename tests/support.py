@@ -4,10 +4,11 @@ import os
 import runpy
 from dataclasses import replace
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 
-from cutbench.formats import named
+from cutbench.formats import named, records
 from cutbench.paths import EXPERIMENT
 from cutbench.solver import Run
 from cutbench.verification import verify
@@ -22,6 +23,13 @@ def load(name):
     instance = named.load(name)
     assert instance is not None, name
     return instance
+
+
+def beside_the_literature(runs):
+    """The metrics joined with the literature's rows alone, so that a new record of ours changes no test."""
+    listed = {record.problem: record for record in reversed(records.reported())}
+    with patch.object(records, "by_problem", lambda: listed):
+        return records.joined(runs, None, details=True)
 
 
 def as_free_order(instance):

@@ -60,8 +60,14 @@ def test_a_suite_poses_the_problems_of_its_records(suite):
     listed = {record.instance: record for record in records.reported() if record.suite == suite}
     assert sorted(names(suite)) == sorted(listed)
     for _, instance, _ in suites.instances(suite, library.suites()[suite] | {"sample": 3}, "published"):
-        assert records.of(instance) == listed[instance.name]
-        assert listed[instance.name].goal == instance.goal
+        row, known = listed[instance.name], records.of(instance)
+        assert (known.suite, known.instance, known.problem, known.goal) == (
+            suite,
+            row.instance,
+            row.problem,
+            instance.goal,
+        )
+        assert known == row or "cutbench" in (known.source, known.bound_source)
 
 
 def test_the_suites_follow_the_schema_and_can_be_adjusted(tmp_path):

@@ -7,12 +7,11 @@ import sys
 from collections import Counter
 from contextlib import chdir
 from dataclasses import replace
-from unittest.mock import patch
 
 import pandas as pd
 import pytest
 from harness import cutbench, invoke, script, work_folder
-from support import load, needs_data
+from support import beside_the_literature, load, needs_data
 
 from cutbench import (
     InputError,
@@ -37,7 +36,6 @@ from cutbench.running.request import InstanceRef
 ORDER = Instance("order", "min-cost", (Sheet(10, 8, 3), Sheet(7, 9, 2, 2)), (Item(4, 5, 3), Item(2, 6, 1)), stages=2)
 KNAPSACK = Instance("knapsack", "max-value", (Sheet(10, 8),), (Item(4, 5, 3, 7), Item(2, 6)))
 STRIP = Instance("strip", "min-height", (Sheet(10, None),), ORDER.items)
-LISTED = {record.problem: record for record in reversed(records.reported())}
 
 
 def with_first(instance, part, **changes):
@@ -160,9 +158,7 @@ def runs_on(suite, instance, *outcomes):
 
 
 def frame(rows):
-    """With the literature's rows alone, so that a new record of ours changes no test."""
-    with patch.object(records, "by_problem", lambda: LISTED):
-        return records.joined(metrics.table_of(rows).to_pandas(), None, details=True)
+    return beside_the_literature(metrics.table_of(rows).to_pandas())
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import math
 
 import pytest
 from made_up import by_name, frame, scores, texts
+from support import beside_the_literature
 
 from cutbench.formats import records
 from cutbench.reporting import contradictions, figures, pairs, plots, record_tables, results, standings
@@ -147,7 +148,7 @@ def against_the_records(suite, changes):
             (r for r in records.reported() if r.suite == suite), changes + [0] * 500, strict=False
         )
     ]
-    return list(record_tables.tables(standings.scored(records.joined(frame(*rows), None, details=True)), "s"))
+    return list(record_tables.tables(standings.scored(beside_the_literature(frame(*rows))), "s"))
 
 
 @pytest.mark.parametrize(
