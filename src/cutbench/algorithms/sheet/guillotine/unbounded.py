@@ -217,8 +217,10 @@ class Table:
 
         With stages there are none. Each has another value, since equal ones mostly hold the same pieces.
         """
+        if self.grid.stages or not most:
+            return
         grid, cells, (i, j) = self.grid, self.cells, self.grid.sheet_cells[0]
-        for axis, (points, line) in enumerate(() if grid.stages else ((grid.xs, cells[:, j]), (grid.ys, cells[i]))):
+        for axis, (points, line) in enumerate(((grid.xs, cells[:, j]), (grid.ys, cells[i]))):
             side = points[(i, j)[axis]]
             near = np.flatnonzero((points > 0) & (2 * points <= side))
             far = floor_index(points, side - points[near])
